@@ -1,0 +1,153 @@
+// Files, states, stores and the pass over the lines.
+#include "bindings.h"
+#include "lines/pass.h"
+
+namespace px::bindings {
+namespace {
+
+using namespace py::literals;
+using Links = std::vector<std::pair<std::uint32_t, bool>>;
+
+py::list texts(const std::vector<std::string>& values) {
+  py::list list;
+  for (const std::string& value : values) list.append(to_text(value));
+  return list;
+}
+
+py::dict to_dict(const RowReport& report) {
+  Links links;
+  for (const CrcLink link : report.crc_links) links.emplace_back(link.crc, link.ends_stream);
+  return py::dict("skipped"_a = report.skipped, "first_skipped"_a = to_text(report.first_skipped),
+                  "headings"_a = texts(report.headings), "crc_links"_a = links);
+}
+
+py::dict to_dict(const ReadReport& report) {
+  py::dict result = to_dict(static_cast<const RowReport&>(report));
+  result["lines"] = report.lines;
+  result["not_positive"] = report.not_positive;
+  return result;
+}
+
+Column column_named(const std::string& name) {
+  for (int c = 0; c < kColumnCount; ++c)
+    if (name == kColumnNames[c]) return static_cast<Column>(c);
+  throw py::key_error(name);
+}
+
+void bind_text(py::module_& module) {
+  py::class_<TextSpec>(module, "TextSpec")
+      .def(py::init([](std::string path) { return TextSpec{std::move(path)}; }))
+      .def_readwrite("begin", &TextSpec::begin)
+      .def_readwrite("end", &TextSpec::end)
+      .def_readwrite("stream", &TextSpec::stream)
+      .def_readwrite("stream_size", &TextSpec::stream_size);
+  module.def("check_stream_crcs", [](const std::string& path, const Links& links) {
+    std::vector<CrcLink> chain;
+    for (const auto& [crc, ends_stream] : links) chain.push_back({crc, ends_stream});
+    check_stream_crcs(path, chain);
+  });
+  module.def("read_bytes", [](const TextSpec& spec, const Control& control) {
+    return py::bytes(without_gil([&] { return read_whole(spec, control); }));
+  });
+}
+
+void bind_states(py::module_& module) {
+  module.def("read_states", [](const std::string& path, const std::vector<int>& numbers,
+                               const std::vector<int>& labels, Control& control) {
+    StateColumns table = without_gil([&] { return read_states(path, numbers, labels, control); });
+    py::list number_columns, label_columns;
+    for (auto& column : table.numbers) number_columns.append(to_array(std::move(column)));
+    for (auto& column : table.labels)
+      label_columns.append(py::make_tuple(to_array(std::move(column.codes)), texts(column.values)));
+    return py::make_tuple(to_array(std::move(table.id)), to_array(std::move(table.energy)),
+                          to_array(std::move(table.g)), to_array(std::move(table.j)), number_columns,
+                          label_columns, texts(table.report.headings));
+  });
+  module.def("sample_states", [](const std::string& path, std::size_t most) {
+    py::list rows;
+    for (const auto& row : without_gil([&] { return sample_states(path, most); })) rows.append(texts(row));
+    return rows;
+  });
+  py::class_<States>(module, "States")
+      .def(py::init([](std::string path, Array<std::int64_t> id, Array<double> energy, Array<double> g) {
+        return without_gil([&] { return States(path, id.data(), energy.data(), g.data(), id.size()); });
+      }));
+  module.def("write_lifetimes", [](const States& states, Array<double> lifetimes, int column, bool replace,
+                                   const py::function& write, Control& control) {
+    require_size(lifetimes, states.size());
+    const py::gil_scoped_release release;
+    write_lifetimes(states, lifetimes.data(), column, replace, [&](const std::string& text) {
+          const py::gil_scoped_acquire acquire;
+          write(py::bytes(text));
+        }, control);
+  });
+
+  py::class_<Mentions>(module, "Mentions")
+      .def(py::init<bool>())
+      .def("read", [](Mentions& self, const TextSpec& spec, bool skip_bad_rows, Control& control) {
+             self.read(spec, skip_bad_rows, control);
+           }, WithoutGil())
+      .def("records", [](const Mentions& self) {
+             return py::bytes(reinterpret_cast<const char*>(self.mentions.data()), self.mentions.size() * sizeof(Mention));
+           })
+      .def("energies", [](const Mentions& self) { return to_array(self.energies); })
+      .def("assign", [](Mentions& self, Array<std::uint32_t> states) { self.states = to_vector(states); });
+  module.def("first_species", first_species, WithoutGil());
+}
+
+void bind_chunk(py::module_& module) {
+  py::class_<Chunk>(module, "Chunk")
+      .def(py::init([](const std::map<std::string, Array<double>>& columns, Array<std::uint32_t> upper,
+                       Array<std::uint32_t> lower) {
+        Chunk chunk;
+        for (const auto& [name, values] : columns)
+          chunk[column_named(name)].assign(values.data(), values.data() + values.size());
+        chunk.upper.assign(upper.data(), upper.data() + upper.size());
+        chunk.lower.assign(lower.data(), lower.data() + lower.size());
+        return chunk;
+      }))
+      .def("__len__", &Chunk::size)
+      .def("__contains__", [](const Chunk& chunk, const std::string& name) { return chunk.has(column_named(name)); })
+      .def("__getitem__", [](py::object self, const std::string& name) {
+             const Buffer<double>& column = self.cast<const Chunk&>()[column_named(name)];
+             return py::array_t<double>(column.size(), column.data(), self);
+           })
+      .def("states", [](py::object self, bool upper) {
+        const auto& rows = upper ? self.cast<const Chunk&>().upper : self.cast<const Chunk&>().lower;
+        return py::array_t<std::uint32_t>(rows.size(), rows.data(), self);
+      });
+}
+
+}  // namespace
+
+void bind_reading(py::module_& module) {
+  bind_text(module);
+  bind_states(module);
+  bind_chunk(module);
+  py::class_<Store>(module, "Store")
+      .def(py::init([](std::size_t memory_limit) { return std::make_unique<Store>(memory_limit, nullptr); }))
+      .def_static("create", [](int descriptor, const std::string& path) {
+                    return std::make_unique<Store>(0, std::make_unique<File>(descriptor, path));
+                  })
+      .def_static("open", [](const std::string& path) { return std::make_unique<Store>(path); })
+      .def("finish", &Store::finish)
+      .def_property_readonly("note", [](const Store& store) { return to_text(store.note); })
+      .def_property_readonly("memory_used", &Store::memory_used)
+      .def_readonly("failure", &Store::failure)
+      .def_readonly_static("FORMAT_VERSION", &Store::kFormatVersion);
+
+  py::class_<Consumer>(module, "Consumer");
+  py::class_<Pass>(module, "Pass")
+      .def(py::init<const States*, std::size_t, std::vector<Consumer*>>(), py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
+      .def("read_text", [](Pass& pass, const TextSpec& spec, bool hitran, const Mentions* mentions, int doppler_column,
+                           int lorentz_column, bool skip_bad_rows, Store* keep, Control& control) {
+             const ReadOptions options{hitran, mentions, doppler_column, lorentz_column, skip_bad_rows};
+             return to_dict(without_gil([&] { return pass.read_text(spec, options, keep, control); }));
+           })
+      .def("read_chunk", [](Pass& pass, const Chunk& lines, Store* keep, Control& control) {
+             return to_dict(without_gil([&] { return pass.read_chunk(lines, keep, control); }));
+           })
+      .def("read_store", &Pass::read_store, WithoutGil());
+}
+
+}  // namespace px::bindings

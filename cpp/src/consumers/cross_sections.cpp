@@ -1,0 +1,146 @@
+#include "consumers/cross_sections.h"
+
+#include <algorithm>
+
+#include "physics/constants.h"
+
+namespace px {
+
+using std::size_t;
+
+CrossSections::CrossSections(std::shared_ptr<const SpectrumModel> model, Device* device)
+    : model_(std::move(model)),
+      device_(device),
+      selector_(model_->selection),
+      summation_(*model_->grid, model_->sum, device) {}
+
+void CrossSections::begin(std::vector<std::shared_ptr<const Population>> populations,
+                          std::vector<double> pressures, double* out) {
+  populations_ = std::move(populations);
+  pressures_ = std::move(pressures);
+  out_ = out;
+  row_widths_.clear();
+  for (const auto& population : populations_) row_widths_.push_back(row_widths(model_->broadening, population->temperature));
+}
+
+void CrossSections::add(const Batch& batch, Control& control) {
+  add_selected(selector_.apply(batch, control), control);
+}
+
+void CrossSections::add_selected(const std::vector<const Chunk*>& chunks, Control& control) {
+  const size_t most = device_ ? device_->batch_lines : 2 * kBatchLinesPerThread * control.threads;
+  for (size_t begin = 0, end = 0; begin < chunks.size(); begin = end) {
+    size_t lines = chunks[end++]->size();
+    while (end < chunks.size() && lines + chunks[end]->size() <= most) lines += chunks[end++]->size();
+    if (lines <= most) {
+      add_group(&chunks[begin], end - begin, control);
+      continue;
+    }
+    for (size_t first = 0; first < lines; first += most) {
+      Chunk slice;
+      slice.append(*chunks[begin], first, std::min(lines, first + most));
+      const Chunk* one = &slice;
+      add_group(&one, 1, control);
+    }
+  }
+}
+
+void CrossSections::fill(Part& part, const Population& population, const RowWidths& rows,
+                         double pressure, Lines& lines) const {
+  const SpectrumModel& model = *model_;
+  const size_t count = part.chunk->size();
+  if (device_)
+    lines.strength = part.from_device;
+  else
+    part.intensities.apply(population, lines.strength);
+  part.intensities.finish(population, lines.strength);
+  part.widths.centres(pressure, lines.centre);
+  if (model.sum.profile->uses_alpha())
+    part.widths.doppler(model.species, population.temperature, lines.alpha);
+  else
+    lines.alpha.assign(count, 0.0);
+  if (model.sum.profile->uses_gamma())
+    part.widths.lorentz(rows, population.temperature, pressure, lines.gamma);
+  else
+    lines.gamma.assign(count, 0.0);
+  if (model.threshold <= 0) return;
+  Buffer<std::uint32_t> kept;
+  for (std::uint32_t i = 0; i < count; ++i)
+    if (std::fabs(lines.strength[i]) >= model.threshold) {
+      kept.push_back(i);
+      part.strong[i] = 1;
+    }
+  lines.gather(lines, kept.data(), kept.size());
+}
+
+void CrossSections::add_group(const Chunk* const* chunks, size_t count, Control& control) {
+  const SpectrumModel& model = *model_;
+  if (parts_.size() < count) parts_.resize(count);
+  parallel_for(control, count, [&](size_t i, int) {
+    Part& part = parts_[i];
+    part.chunk = chunks[i];
+    part.intensities.prepare(*part.chunk, model.species, model.emission);
+    part.widths.prepare(*part.chunk, model.broadening);
+    part.strong.assign(model.threshold > 0 ? part.chunk->size() : 0, 0);
+  });
+  if (device_) load_device(count);
+
+  const size_t points = model.grid->size();
+  std::vector<double*> outs(pressures_.size());
+  for (size_t t = 0; t < populations_.size(); ++t) {
+    const Population& population = *populations_[t];
+    if (device_) run_device(count, population);
+    for (size_t p = 0; p < outs.size(); ++p) outs[p] = out_ + (t * outs.size() + p) * points;
+    auto add_at = [&](double pressure, const std::vector<double>& scales, double* const* to) {
+      summation_.add(count, [&](size_t i, Lines& lines) { fill(parts_[i], population, row_widths_[t], pressure, lines); },
+                     scales, to, control);
+    };
+    const bool shared = model.broadening.scales_with_pressure() && model.broadening.lorentz == WidthSource::physical;
+    if (shared)
+      add_at(1, pressures_, outs.data());
+    else
+      for (size_t p = 0; p < outs.size(); ++p) add_at(pressures_[p], {1}, &outs[p]);
+    control.report(double(t + 1) / populations_.size());
+  }
+  for (size_t i = 0; i < count; ++i) {
+    below_threshold += std::count(parts_[i].strong.begin(), parts_[i].strong.end(), 0);
+    const Buffer<double>& energy = (*chunks[i])[kLowerEnergy];
+    if (chunks[i]->has(kIntensity))
+      unscaled += std::count_if(energy.begin(), energy.end(), [](double e) { return std::isnan(e); });
+  }
+}
+
+void CrossSections::load_device(size_t count) {
+  DeviceLines lines;
+  auto append = [](auto& to, const auto& from) { to.insert(to.end(), from.begin(), from.end()); };
+  for (size_t i = 0; i < count; ++i) {
+    const Part& part = parts_[i];
+    append(lines.amplitude, part.intensities.amplitude());
+    append(lines.energy, part.intensities.energy());
+    append(lines.wavenumber, (*part.chunk)[kWavenumber]);
+    append(lines.upper, part.chunk->upper);
+    append(lines.lower, part.chunk->lower);
+  }
+  // Intensities::finish fills these in.
+  for (size_t i = 0; i < lines.energy.size(); ++i)
+    if (std::isnan(lines.energy[i])) lines.energy[i] = lines.amplitude[i] = 0;
+  device_->load_lines(lines);
+}
+
+void CrossSections::run_device(size_t count, const Population& population) {
+  const bool thermal = population.weight.empty();
+  IntensityMode mode = thermal ? kThermal : population.stimulated_by_weights ? kWeightDifference : kWeights;
+  if (model_->emission) mode = thermal ? kThermalEmission : kWeightsEmission;
+  size_t lines = 0;
+  for (size_t i = 0; i < count; ++i) lines += parts_[i].chunk->size();
+  std::vector<double> all(lines);
+  device_->intensities(mode, kC2 / population.temperature, thermal ? nullptr : population.weight.data(),
+                       population.weight.size(), all.data());
+  auto next = all.begin();
+  for (size_t i = 0; i < count; ++i) {
+    parts_[i].from_device.assign(next, next + parts_[i].chunk->size());
+    next += parts_[i].chunk->size();
+  }
+}
+
+}  // namespace px

@@ -1,0 +1,38 @@
+#include "consumers/plan.h"
+
+#include <algorithm>
+
+namespace px {
+
+Plan::Plan(std::shared_ptr<const SpectrumModel> model, Device* device)
+    : model_(std::move(model)), device_(device), selector_(model_->selection) {
+  idle_.push_back(std::make_unique<CrossSections>(model_, device_));
+}
+
+void Plan::add(const Batch& batch, Control& control) {
+  for (const Chunk* chunk : selector_.apply(batch, control)) chunks_.push_back(*chunk);
+}
+
+void Plan::run(std::shared_ptr<const Population> population, double pressure, double* out, Control& control) const {
+  if (!(population->temperature > 0 && std::isfinite(population->temperature)))
+    throw InputError("the temperature has to be a finite number above 0");
+  if (!(pressure >= 0 && std::isfinite(pressure))) throw InputError("the pressure has to be a finite number from 0 up");
+  std::unique_ptr<CrossSections> engine;
+  {
+    const std::lock_guard<std::mutex> guard(idle_lock_);
+    if (!idle_.empty()) {
+      engine = std::move(idle_.back());
+      idle_.pop_back();
+    }
+  }
+  if (!engine) engine = std::make_unique<CrossSections>(model_, device_);
+  std::vector<const Chunk*> chunks;
+  for (const Chunk& chunk : chunks_) chunks.push_back(&chunk);
+  std::fill(out, out + grid_size(), 0.0);
+  engine->begin({std::move(population)}, {pressure}, out);
+  engine->add_selected(chunks, control);
+  const std::lock_guard<std::mutex> guard(idle_lock_);
+  idle_.push_back(std::move(engine));
+}
+
+}  // namespace px

@@ -1,0 +1,33 @@
+// Lines held in memory, ready to give a cross section for one layer after another.
+#pragma once
+
+#include <memory>
+#include <mutex>
+
+#include "consumers/cross_sections.h"
+
+namespace px {
+
+class Plan final : public Consumer {
+ public:
+  Plan(std::shared_ptr<const SpectrumModel> model, Device* device);
+
+  // Keeps the lines that the model selects.
+  void add(const Batch& batch, Control& control) override;
+  // Overwrites `out`. Several threads may call this at once, if there is no device.
+  void run(std::shared_ptr<const Population> population, double pressure, double* out, Control& control) const;
+
+  const SelectionCounts& counts() const { return selector_.counts; }
+  std::size_t grid_size() const { return model_->grid->size(); }
+
+ private:
+  std::shared_ptr<const SpectrumModel> model_;
+  Device* device_;
+  Selector selector_;
+  std::vector<Chunk> chunks_;
+  // Working memory that finished calls have left for later ones.
+  mutable std::mutex idle_lock_;
+  mutable std::vector<std::unique_ptr<CrossSections>> idle_;
+};
+
+}  // namespace px

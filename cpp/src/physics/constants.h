@@ -1,0 +1,20 @@
+// CODATA 2018, in cgs units.
+#pragma once
+
+namespace px {
+
+constexpr double kPi = 3.14159265358979323846;
+constexpr double kLn2 = 0.69314718055994530942;
+constexpr double kSqrtLn2 = 0.83255461115769775635;
+constexpr double kSqrtPi = 1.77245385090551602730;
+
+constexpr double kPlanck = 6.62607015e-27;
+constexpr double kLightSpeed = 2.99792458e10;
+constexpr double kBoltzmann = 1.380649e-16;
+constexpr double kAvogadro = 6.02214076e23;
+constexpr double kC2 = kPlanck * kLightSpeed / kBoltzmann;
+
+constexpr double kReferenceTemperature = 296;  // K
+constexpr double kBarPerAtm = 1.01325;
+
+}  // namespace px

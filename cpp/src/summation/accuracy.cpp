@@ -1,0 +1,134 @@
+#include "summation/accuracy.h"
+
+#include <algorithm>
+
+#include "physics/constants.h"
+#include "support/error.h"
+
+namespace px {
+namespace {
+
+// Below this, interpolation would cost more than it saves, and the sum is direct.
+constexpr double kFinestTolerance = 1e-10;
+// exp(-x^2) underflows here.
+constexpr double kLastGaussian = 27.3;
+// The error of the shorter rule for the Voigt core.
+constexpr double kRoughShape = 1.5e-7;
+
+// Where exp(-x^2) has fallen to `share` of the wing y / (sqrt(pi) x^2).
+double core_ends(double y, double share) {
+  double square = 9;
+  for (int i = 0; i < 3; ++i) square = std::clamp(std::log(kSqrtPi * square / (y * share)), 1.0, kLastGaussian * kLastGaussian);
+  return std::sqrt(square);
+}
+
+}  // namespace
+
+void SumSettings::validate() const {
+  if (!(cutoff > 0)) throw InputError("the cut-off has to be above 0");
+  if (!(rtol >= 0 && rtol < 1)) throw InputError("rtol has to be from 0 to below 1");
+  if (pedestal && !std::isfinite(cutoff)) throw InputError("a pedestal needs a cut-off");
+  if (pedestal && !wings.empty()) throw InputError("a pedestal and wing factors exclude each other");
+  if ((pedestal || !wings.empty()) && profile->binned)
+    throw InputError("pedestals and wing factors are for sampled profiles, not " + std::string(profile->name));
+  if (wings.size() > kMaxWingPieces)
+    throw InputError("wing factors may have at most " + std::to_string(kMaxWingPieces) + " pieces");
+}
+
+Accuracy::Accuracy(const SumSettings& sum_settings, ShapeKind shape_kind, double broadest)
+    : settings(sum_settings), kind(shape_kind), binned(settings.profile->binned) {
+  double rtol = std::min(settings.rtol, 1e-2);
+  // Near the cut-off a pedestal leaves a small difference, on which the error is measured.
+  if (settings.pedestal) rtol /= 30 * (1 + std::pow(broadest / settings.cutoff, 2));
+  approximates = rtol >= kFinestTolerance;
+  // Bin means are integrals of the interpolants, so even their direct sum needs some.
+  interpolates = approximates || (binned && kind != kGaussian);
+  if (kind == kHumlicek && settings.rtol > 0) kind = kVoigt;
+  // A fifth each for the nodes in position, in width and on the grid; the rest is for dropped
+  // lines, the Doppler widths of merged lines, and the profile itself.
+  tolerance_ = approximates ? rtol / 5 : 1e-12;
+  shape_tolerance_ = approximates && !settings.pedestal ? std::min(rtol / 50, 1e-5) : 2e-12;
+  order = tolerance_ >= 1e-4 ? 8 : tolerance_ >= 1e-7 ? 12 : 16;
+
+  double factorial = 1;
+  for (int n = 1; n <= order; ++n) {
+    // The error falls as rho^-n, where rho labels the Bernstein ellipse through the nearest pole.
+    const double along = std::pow(2 * (1 + 1.5 * n) / tolerance_, 1.0 / n);
+    const double across = std::pow(3 / tolerance_, 1.0 / n);
+    // For a Gaussian it is 2 u^n e^2u / n!, where u is the half width times x.
+    factorial *= n;
+    double u = 0;
+    for (int i = 0; i < 12; ++i) u = 0.5 * (u + std::pow(tolerance_ * factorial / 2 * std::exp(-2 * u), 1.0 / n));
+    limits_[n] = {2 / (0.5 * (along + 1 / along) - 1), 4 / (across - 1 / across), 2 * u};
+  }
+}
+
+Regime Accuracy::regime(const WidthBounds& widths, double gamma_scale) const {
+  Regime result{};
+  Shape& shape = result.shape;
+  shape.kind = kind;
+  shape.gamma_scale = gamma_scale;
+  shape.cutoff = settings.cutoff;
+  shape.pedestal = settings.pedestal;
+  for (const WingPiece& piece : settings.wings) {
+    const auto k = static_cast<int>(shape.pieces++);
+    shape.start[k] = piece.start;
+    shape.log_factor[k] = piece.log_factor;
+    shape.rate[k] = piece.rate;
+  }
+  if (kind != kVoigt) return result;
+
+  const double y = widths.alpha_high > 0 ? std::min(1.0, widths.gamma_low * gamma_scale * kSqrtLn2 / widths.alpha_high) : 1;
+  result.turn = core_ends(y, 1);
+  result.clear = core_ends(y, tolerance_ / 4);
+  // n-point Gauss-Hermite quadrature is off by (2n + 1) n! / (2 z^2)^n, and misses the Gaussian.
+  const double error = shape_tolerance_, least = std::pow(core_ends(y, error), 2) + 2;
+  shape.precise = error < kRoughShape;
+  shape.far = std::max(least, std::sqrt(2.5 / error) + 3) / kLn2;
+  shape.middle = std::max(least, std::pow(13.5 / error, 0.25) + 5) / kLn2;
+  shape.near = std::max(least, std::pow(2677 / error, 0.125) + 8) / kLn2;
+  return result;
+}
+
+Room Accuracy::room(const Regime& regime, const WidthBounds& widths, double gap, double span) const {
+  Room room{gap, widths.gamma_low * regime.shape.gamma_scale, 0, 0};
+  if (kind == kLorentzian) return room;
+  const double sigma_high = widths.alpha_high * (1 / kSqrtLn2), sigma = widths.alpha_low * (1 / kSqrtLn2);
+  if (kind == kVoigt && gap >= regime.clear * sigma_high) {
+    room.gap -= sigma_high;
+    return room;
+  }
+  // The n-th derivative of the Gaussian grows as (2x)^n, but not before x^2 = n / 2.
+  const double least = order == 8 ? 2.0 : order == 12 ? 2.45 : 2.83;
+  const double most = kind == kVoigt ? regime.turn + 0.3 : HUGE_VAL;
+  if (sigma > 0) room.core = sigma / std::max(least, std::min(most, (gap + span) / sigma));
+  room.gap = 0;
+  if (kind != kVoigt) room.gamma = 0;
+  return room;
+}
+
+int Accuracy::nodes_needed(double width, const Room& room) const {
+  if (!fits(order, width, room)) return 0;
+  int nodes = order;
+  while (nodes > 1 && fits(nodes - 1, width, room)) --nodes;
+  return nodes;
+}
+
+int Accuracy::widths_needed(Range gamma, const Regime& regime, const Room& room, double alpha_low) const {
+  const double scale = regime.shape.gamma_scale, low = gamma.low * scale;
+  const double half = 0.5 * (gamma.high - gamma.low) * scale, middle = low + half;
+  if (half <= tolerance_ * low) return 1;
+  // As a function of gamma, a Lorentzian has its poles at +-i times the distance from the centre.
+  const double core = kind == kVoigt ? alpha_low / (kSqrtLn2 * std::max(regime.turn + 0.3, 2.0)) : 0;
+  const double offset = std::max(room.gap, core), distance = std::sqrt(middle * middle + offset * offset);
+  const double fall = 1 / (2 * distance / half - half / distance);
+  double error = 2 * distance / low * fall;
+  for (int n = 2; n < kMaxWidthOrder; ++n) {
+    error *= fall;
+    // A profile is odd in gamma, so its even derivatives are small far out.
+    if (error * (n % 2 ? 1 : std::min(1.0, (n + 1) * middle / distance)) <= tolerance_) return n;
+  }
+  return kMaxWidthOrder;
+}
+
+}  // namespace px

@@ -1,0 +1,82 @@
+// The error model: how large a box may be, and how many nodes it needs, for a tolerance.
+// docs/accuracy.md derives it.
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "profiles/profile.h"
+#include "summation/kernels.h"
+
+namespace px {
+
+// From `start` cm-1 off the centre, a profile is multiplied by exp(log_factor - rate * distance).
+struct WingPiece {
+  double start, log_factor, rate;
+};
+
+struct SumSettings {
+  const Profile* profile = nullptr;
+  double cutoff = HUGE_VAL;
+  double rtol = 1e-5;
+  bool pedestal = false;
+  std::vector<WingPiece> wings;
+
+  void validate() const;
+};
+
+// What limits a box of lines or of grid points, given the distance between the two.
+struct Room {
+  double gap;    // to the poles, along the axis; 0 inside the Gaussian core
+  double gamma;  // to the poles, across the axis
+  double core;   // the length over which the Gaussian part changes; 0 outside it
+  double rate;   // of the wing factor
+};
+
+// The widths of a group of lines.
+struct WidthBounds {
+  double alpha_low, alpha_high, gamma_low;
+};
+
+// A group of lines at one pressure. Distances are in units of alpha / sqrt(ln 2).
+struct Regime {
+  Shape shape;
+  double turn;   // where the wing overtakes the Gaussian core
+  double clear;  // where the core has become negligible beside the wing
+};
+
+class Accuracy {
+ public:
+  // `broadest` bounds the widths; it matters only with a pedestal.
+  Accuracy(const SumSettings& settings, ShapeKind kind, double broadest);
+
+  Regime regime(const WidthBounds& widths, double gamma_scale) const;
+  Room room(const Regime& regime, const WidthBounds& widths, double gap, double span) const;
+
+  bool fits(int nodes, double width, const Room& room) const {
+    const Limits& limit = limits_[nodes];
+    const double across = limit.across * room.gamma, core = limit.core * room.core;
+    return (width <= limit.along * room.gap || width * width <= across * across + core * core) &&
+           width * room.rate <= limit.core;
+  }
+  // The fewest nodes in position that will do, or 0 if `order` does not.
+  int nodes_needed(double width, const Room& room) const;
+  // Likewise in the Lorentz width, which spans `gamma` before scaling.
+  int widths_needed(Range gamma, const Regime& regime, const Room& room, double alpha_low) const;
+
+  const SumSettings& settings;
+  ShapeKind kind;
+  bool binned;
+  bool interpolates;  // false for the direct sum
+  bool approximates;  // whether lines may be merged or dropped
+  int order;          // nodes in a box
+
+ private:
+  struct Limits {
+    double along, across, core;
+  };
+  double tolerance_, shape_tolerance_;
+  Limits limits_[kMaxOrder + 1];
+};
+
+}  // namespace px

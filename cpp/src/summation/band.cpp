@@ -1,0 +1,199 @@
+#include "summation/band.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace px {
+namespace {
+
+using std::size_t;
+using std::uint32_t;
+
+constexpr double kGammaRatio = 3.0;     // within one band
+constexpr size_t kFewestToMerge = 128;  // lines within the cut-off of each other
+constexpr uint32_t kLeafLines = 256;
+
+WidthBounds bounds_of(const Lines& lines) {
+  const SummationKernels& kernels = summation_kernels();
+  const Range alpha = kernels.range_of(lines.alpha.data(), lines.size());
+  return {alpha.low, alpha.high, kernels.range_of(lines.gamma.data(), lines.size()).low};
+}
+
+class TreeBuilder {
+ public:
+  TreeBuilder(const Accuracy& accuracy, Range scales, Band& band)
+      : accuracy_(accuracy), band_(band), narrowest_(accuracy.regime(band.widths, scales.low)) {
+    const Range gamma = kernels_.range_of(band.lines.gamma.data(), band.lines.size());
+    auto widths_in_core = [&](const Regime& regime) {
+      return accuracy.widths_needed(gamma, regime, Room{}, band.widths.alpha_low);
+    };
+    const int few = widths_in_core(narrowest_);
+    const int widths = std::max(few, widths_in_core(accuracy.regime(band.widths, scales.high)));
+    band.layout = {accuracy.order, widths, (widths + kernels_.lanes - 1) / kernels_.lanes * kernels_.lanes, gamma};
+    worth_splitting_ = 3 * accuracy.order * few;
+    size_ = band.layout.positions * band.layout.stride;
+    band.moments.clear();
+    build(0, static_cast<uint32_t>(band.lines.size()));
+  }
+
+ private:
+  Range box(int node) const {
+    return {band_.lines.centre[band_.nodes[node].begin], band_.lines.centre[band_.nodes[node].end - 1]};
+  }
+
+  int build(uint32_t begin, uint32_t end) {
+    const int node = static_cast<int>(band_.nodes.size());
+    band_.nodes.push_back({begin, end, Band::kNone, Band::kNone});
+    band_.moments.resize(band_.nodes.size() * size_);
+    const Range span = box(node);
+    const uint32_t count = end - begin;
+    const double* centre = band_.lines.centre.data();
+    if (count <= kLeafLines &&
+        (count <= worth_splitting_ ||
+         accuracy_.fits(accuracy_.order, span.high - span.low, accuracy_.room(narrowest_, band_.widths, 0, HUGE_VAL)))) {
+      kernels_.line_moments(band_.layout, band_.lines.view(begin, end), span, &band_.moments[node * size_]);
+      return node;
+    }
+    // Halve the box, but not so unevenly that the tree grows deep.
+    const auto half = static_cast<uint32_t>(
+        std::lower_bound(centre + begin, centre + end, 0.5 * (span.low + span.high)) - centre);
+    const uint32_t middle = std::clamp(half, begin + count / 8, end - count / 8);
+    const int left = build(begin, middle), right = build(middle, end);
+    band_.nodes[node].left = left;
+    band_.nodes[node].right = right;
+    double* moments = &band_.moments[node * size_];
+    std::fill(moments, moments + size_, 0.0);
+    for (const int child : {left, right})
+      kernels_.lift_moments(band_.layout, &band_.moments[child * size_], box(child), span, moments);
+    return node;
+  }
+
+  const SummationKernels& kernels_ = summation_kernels();
+  const Accuracy& accuracy_;
+  Band& band_;
+  Regime narrowest_;
+  uint32_t worth_splitting_;
+  size_t size_;
+};
+
+// Proxies take their Doppler width from their position. That works if the width is constant, or
+// proportional to the wavenumber; `factor` is the range of that constant or of that proportion.
+struct DopplerLaw {
+  bool proportional;
+  Range factor;
+
+  double spread() const { return factor.high > factor.low ? factor.high / factor.low - 1 : 0; }
+  double unit(double centre) const { return proportional ? centre : 1; }
+};
+
+DopplerLaw doppler_law(const Lines& lines, bool proportional) {
+  const SummationKernels& kernels = summation_kernels();
+  return {proportional, proportional ? kernels.range_of_ratio(lines.alpha.data(), lines.centre.data(), lines.size())
+                                     : kernels.range_of(lines.alpha.data(), lines.size())};
+}
+
+bool dense_enough(size_t count, double span, double cutoff) {
+  return count >= kFewestToMerge && count * cutoff >= kFewestToMerge * span;
+}
+
+}  // namespace
+
+void Band::make_proxies(int node, int positions, int gammas, Proxies& proxies) const {
+  const uint32_t first = nodes[node].begin, last = nodes[node].end - 1;
+  summation_kernels().make_proxies(layout, &moments[size_t(node) * layout.positions * layout.stride],
+                                   positions, gammas, lines.centre[last] - lines.centre[first],
+                                   {lines.alpha[first], lines.alpha[last]}, proxies);
+}
+
+Band& Bands::next() {
+  if (count_ == bands_.size()) bands_.emplace_back();
+  bands_[count_].nodes.clear();
+  return bands_[count_++];
+}
+
+void Bands::add_unmerged(Lines& lines) {
+  Band& band = next();
+  std::swap(band.lines, lines);
+  band.widths = bounds_of(band.lines);
+}
+
+void Bands::add_merged(const Accuracy& accuracy, Range scales, Lines& lines, bool proportional) {
+  const DopplerLaw law = doppler_law(lines, proportional);
+  // A profile's logarithm changes at most some 60 times as fast as that of its Doppler width.
+  if (accuracy.kind == kLorentzian || law.spread() <= accuracy.settings.rtol * 1e-4) {
+    add_unmerged(lines);
+    TreeBuilder(accuracy, scales, bands_[count_ - 1]);
+    return;
+  }
+  // Pressure shifts leave the widths slightly off the law. Each line is then shared between two
+  // bands that follow the law exactly, at the two ends of the range.
+  for (const bool upper : {false, true}) {
+    Band& band = next();
+    band.lines = lines;
+    for (size_t i = 0; i < lines.size(); ++i) {
+      const double unit = law.unit(lines.centre[i]);
+      const double place = std::clamp((lines.alpha[i] / unit - law.factor.low) / (law.factor.high - law.factor.low), 0.0, 1.0);
+      band.lines.strength[i] *= upper ? place : 1 - place;
+      band.lines.alpha[i] = unit * (upper ? law.factor.high : law.factor.low);
+    }
+    band.widths = bounds_of(band.lines);
+    TreeBuilder(accuracy, scales, band);
+  }
+}
+
+void Bands::build(const Accuracy& accuracy, Range scales, Lines& lines) {
+  constexpr size_t kGammaClasses = 8, kAlphaClasses = 2048;
+  count_ = 0;
+  const size_t count = lines.size();
+  if (!count) return;
+  const double span = lines.centre.back() - lines.centre.front(), cutoff = accuracy.settings.cutoff;
+  if (!accuracy.approximates || accuracy.kind == kGaussian || !dense_enough(count, span, cutoff) || !(scales.low > 0))
+    return add_unmerged(lines);
+
+  DopplerLaw law = doppler_law(lines, false);
+  if (law.spread() > 0 && lines.centre.front() > 0) {
+    const DopplerLaw other = doppler_law(lines, true);
+    if (other.spread() < law.spread()) law = other;
+  }
+  const Range gamma = summation_kernels().range_of(lines.gamma.data(), count);
+  // Linear interpolation over this much of the Doppler width is off by less than a tenth of rtol.
+  const double alpha_high = law.factor.high * law.unit(lines.centre.back());
+  const double blurred = std::min(30.0, 1 + gamma.low * scales.low / alpha_high);
+  const double step = std::sqrt(accuracy.settings.rtol / (accuracy.settings.pedestal ? 30 : 1)) / 50 * blurred;
+  const double alpha_classes = accuracy.kind == kLorentzian || law.spread() == 0 ? 1 : std::floor(law.spread() / step) + 1;
+  if (!(alpha_classes <= kAlphaClasses) || !(gamma.high > 0)) return add_unmerged(lines);
+  const double lowest = std::max(gamma.low, gamma.high / std::pow(kGammaRatio, kGammaClasses - 0.5));
+  const auto gamma_classes = static_cast<size_t>(std::log(gamma.high / lowest) / std::log(kGammaRatio)) + 1;
+  if (alpha_classes == 1 && gamma_classes == 1) return add_merged(accuracy, scales, lines, law.proportional);
+
+  // Class 0 takes the lines that are not merged.
+  double floors[kGammaClasses];
+  for (size_t k = 0; k < gamma_classes; ++k) floors[k] = lowest * std::pow(gamma.high / lowest, double(k) / gamma_classes);
+  std::vector<uint32_t> starts(static_cast<size_t>(alpha_classes) * gamma_classes + 2);
+  keys_.resize(count);
+  for (size_t i = 0; i < count; ++i) {
+    size_t key = 0;
+    for (size_t k = 0; k < gamma_classes; ++k) key += lines.gamma[i] >= floors[k];
+    if (key && alpha_classes > 1) {
+      const double excess = lines.alpha[i] / (law.unit(lines.centre[i]) * law.factor.low) - 1;
+      key += gamma_classes * static_cast<size_t>(std::clamp(excess / step, 0.0, alpha_classes - 1));
+    }
+    ++starts[keys_[i] = static_cast<uint32_t>(key)];
+  }
+  for (uint32_t& key : keys_) key = dense_enough(starts[key], span, cutoff) ? key : 0;
+  std::fill(starts.begin(), starts.end(), 0);
+  for (const uint32_t key : keys_) ++starts[key + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  rows_.resize(count);
+  for (uint32_t i = 0; i < count; ++i) rows_[starts[keys_[i]]++] = i;
+  for (size_t key = 0, begin = 0; key + 1 < starts.size(); begin = starts[key++]) {
+    if (starts[key] == begin) continue;
+    class_lines_.gather(lines, &rows_[begin], starts[key] - begin);
+    if (key == 0)
+      add_unmerged(class_lines_);
+    else
+      add_merged(accuracy, scales, class_lines_, law.proportional);
+  }
+}
+
+}  // namespace px

@@ -1,0 +1,30 @@
+// Lines as the summation sees them: four numbers each.
+#pragma once
+
+#include "summation/kernels.h"
+#include "support/buffer.h"
+
+namespace px {
+
+struct Lines {
+  Buffer<double> centre, strength, alpha, gamma;
+
+  std::size_t size() const { return centre.size(); }
+
+  Sources view(std::size_t begin, std::size_t end) const {
+    return {&centre[begin], &strength[begin], &alpha[begin], &gamma[begin], end - begin, 0};
+  }
+
+  // Replaces the contents by the given rows of `other`, which may be these lines if the rows rise.
+  void gather(const Lines& other, const std::uint32_t* rows, std::size_t count) {
+    for (const auto column : {&Lines::centre, &Lines::strength, &Lines::alpha, &Lines::gamma}) {
+      if (this != &other) (this->*column).resize(count);
+      double* to = (this->*column).data();
+      const double* from = (other.*column).data();
+      for (std::size_t i = 0; i < count; ++i) to[i] = from[rows[i]];
+      (this->*column).resize(count);
+    }
+  }
+};
+
+}  // namespace px

@@ -1,0 +1,81 @@
+#include "summation/prune.h"
+
+#include <algorithm>
+
+#include "physics/constants.h"
+
+namespace px {
+namespace {
+
+// A lower bound on one line's profile within `distance`, over any line's peak.
+double least_ratio(ShapeKind kind, double distance, Range alpha, Range gamma, double scale) {
+  const double sigma = kind == kLorentzian ? 0 : alpha.low / kSqrtLn2;
+  const double gaussian = sigma > 0 ? std::exp(-distance * distance / (sigma * sigma)) : 0;
+  if (kind == kGaussian) return gaussian;
+  const double low = gamma.low * scale;
+  // By Jensen's inequality a Voigt profile is above the Lorentzian at the mean squared distance.
+  const double wing = low * std::max(low, sigma / kSqrtPi) / (distance * distance + sigma * sigma / 2 + low * low);
+  return std::max(gaussian, wing) * gamma.low / gamma.high;
+}
+
+}  // namespace
+
+void prune(const Accuracy& accuracy, Range scales, double widest_bin, Lines& lines,
+           Buffer<std::uint32_t>& rows) {
+  const SummationKernels& kernels = summation_kernels();
+  const SumSettings& settings = accuracy.settings;
+  const std::size_t count = lines.size();
+  if (!accuracy.approximates || settings.pedestal || !settings.wings.empty() || count < 512) return;
+  const Range gamma = accuracy.kind == kGaussian ? Range{0, 0} : kernels.range_of(lines.gamma.data(), count);
+  if (accuracy.kind != kGaussian && !(gamma.low > 0)) return;
+
+  // Blocks about a third of a line wide.
+  const double width = lines.alpha[count / 2] * (accuracy.kind != kLorentzian) + gamma.low * scales.low;
+  const double per_width = count * width / (lines.centre.back() - lines.centre.front());
+  const auto block = static_cast<std::size_t>(per_width < 3072 ? std::max(per_width / 3, 32.0) : 1024);
+  const std::size_t blocks = (count + block - 1) / block;
+  struct Summary {
+    double strongest;
+    Range alpha;
+  };
+  std::vector<Summary> summaries(blocks);
+  auto end_of = [&](std::size_t b) { return std::min(count, (b + 1) * block); };
+  for (std::size_t b = 0; b < blocks; ++b) {
+    const std::size_t size = end_of(b) - b * block;
+    const Range strength = kernels.range_of(&lines.strength[b * block], size);
+    summaries[b] = {std::max(-strength.low, strength.high), kernels.range_of(&lines.alpha[b * block], size)};
+  }
+
+  const double reach = settings.cutoff - (accuracy.binned ? widest_bin : 0);
+  auto threshold = [&](std::size_t b) {
+    if (b == 0 || b + 1 == blocks) return 0.0;
+    const Summary &before = summaries[b - 1], &own = summaries[b], &after = summaries[b + 1];
+    const Range alpha{std::min({before.alpha.low, own.alpha.low, after.alpha.low}),
+                      std::max({before.alpha.high, own.alpha.high, after.alpha.high})};
+    const double distance = std::max(lines.centre[end_of(b) - 1] - lines.centre[(b - 1) * block],
+                                     lines.centre[end_of(b + 1) - 1] - lines.centre[b * block]);
+    // A narrower Gaussian falls behind by this exponent, at most, before it underflows.
+    const double lag = accuracy.kind == kLorentzian ? 0 : 1500 * (alpha.high / alpha.low - 1);
+    if (!(distance < reach / 2 && lag < 50)) return 0.0;
+    const double ratio = least_ratio(accuracy.kind, distance, alpha, gamma, scales.low) * std::exp(-lag);
+    // Each strong line answers for the blocks on both sides of it.
+    const double budget = settings.rtol / 16 * ratio * std::min(before.strongest, after.strongest);
+    for (const double share : {1. / 4, 1. / 16})
+      if (kernels.sum_below(&lines.strength[b * block], block, budget * share) <= budget) return budget * share;
+    return budget / block;
+  };
+
+  rows.resize(count + 1);
+  std::size_t kept = 0;
+  for (std::size_t b = 0; b < blocks; ++b) {
+    const double least = threshold(b);
+    const double* strength = lines.strength.data();
+    for (auto i = static_cast<std::uint32_t>(b * block), end = static_cast<std::uint32_t>(end_of(b)); i < end; ++i) {
+      rows[kept] = i;
+      kept += std::fabs(strength[i]) > least;
+    }
+  }
+  if (kept < count) lines.gather(lines, rows.data(), kept);
+}
+
+}  // namespace px

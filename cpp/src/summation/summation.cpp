@@ -1,0 +1,207 @@
+#include "summation/summation.h"
+
+#include <algorithm>
+
+#include "lines/sort.h"
+#include "physics/constants.h"
+#include "summation/offload.h"
+#include "summation/prune.h"
+#include "summation/walk.h"
+
+namespace px {
+
+using std::size_t;
+
+namespace {
+
+size_t strongest_line(const Lines& lines) {
+  const Range range = summation_kernels().range_of(lines.strength.data(), lines.size());
+  const double value = -range.low > range.high ? range.low : range.high;
+  const size_t row = std::find(lines.strength.begin(), lines.strength.end(), value) - lines.strength.begin();
+  return row < lines.size() ? row : 0;
+}
+
+void require_width(const Lines& lines, bool uses_alpha, bool uses_gamma, double gamma_scale) {
+  constexpr double kNarrowest = 1e-18;  // its eighth power is still a normal double
+  const SummationKernels& kernels = summation_kernels();
+  if (uses_alpha && kernels.range_of(lines.alpha.data(), lines.size()).low >= kNarrowest) return;
+  for (size_t i = 0; i < lines.size(); ++i)
+    if (!(uses_alpha && lines.alpha[i] >= kNarrowest) && !(uses_gamma && lines.gamma[i] * gamma_scale >= kNarrowest))
+      throw InputError("the line at " + std::to_string(lines.centre[i]) +
+                       " cm-1 has no width with this profile, pressure and broadening");
+}
+
+}  // namespace
+
+Summation::Summation(const Grid& grid, const SumSettings& settings, Device* device)
+    : grid_(grid), settings_(settings), device_(device) {
+  settings.validate();
+  if (settings.profile->binned && !(grid.widest_bin() > 0))
+    throw InputError("a binned profile needs at least two grid points");
+}
+
+void Summation::add(size_t parts, const Fill& fill, const std::vector<double>& gamma_scales,
+                    double* const* outs, const Control& control) {
+  const auto pseudo = settings_.profile->pseudo;
+  if (!pseudo) return add_kind(settings_.profile->kind, parts, fill, gamma_scales, outs, control);
+  for (size_t s = 0; s < gamma_scales.size(); ++s)
+    for (const ShapeKind kind : {kLorentzian, kGaussian}) {
+      auto fill_half = [&](size_t part, Lines& lines) {
+        fill(part, lines);
+        if (lines.size()) require_width(lines, true, true, gamma_scales[s]);
+        for (size_t i = 0; i < lines.size(); ++i) {
+          const PseudoVoigt mix = pseudo(lines.alpha[i], lines.gamma[i] * gamma_scales[s]);
+          lines.alpha[i] = kind == kGaussian ? mix.width : 0;
+          lines.gamma[i] = kind == kGaussian ? 0 : mix.width;
+          lines.strength[i] *= kind == kGaussian ? 1 - mix.lorentz_share : mix.lorentz_share;
+        }
+      };
+      add_kind(kind, parts, fill_half, {1}, outs + s, control);
+    }
+}
+
+void Summation::prepare(const Accuracy& accuracy, Range scales, Worker& worker, Bands& bands) const {
+  Lines& lines = worker.lines;
+  bands.clear();
+  if (!lines.size()) return;
+  const bool uses_alpha = accuracy.kind != kLorentzian, uses_gamma = accuracy.kind != kGaussian;
+  require_width(lines, uses_alpha, uses_gamma, scales.low);
+  if (!std::is_sorted(lines.centre.begin(), lines.centre.end())) {
+    sort_order(lines.centre.data(), lines.size(), worker.rows);
+    worker.spare.gather(lines, worker.rows.data(), lines.size());
+    std::swap(lines, worker.spare);
+  }
+  prune(accuracy, scales, grid_.widest_bin(), lines, worker.rows);
+  if (lines.size() && !accuracy.binned && !undersampled && !worker.undersampled) {
+    const size_t line = strongest_line(lines), point = grid_.index_of(lines.centre[line]);
+    const double width = uses_alpha * lines.alpha[line] + uses_gamma * lines.gamma[line] * scales.low;
+    if (point > 0 && point < grid_.size() && lines.strength[line] != 0)
+      worker.undersampled = 2 * width < grid_.points()[point] - grid_.points()[point - 1];
+  }
+  bands.build(accuracy, scales, lines);
+  if (accuracy.kind == kGaussian)
+    for (Band& band : bands) band.reach = gaussian_reach(accuracy, band);
+}
+
+// The promise holds within 20 decades of the grid's peak, which is at least what the band's
+// strongest line gives to its nearest grid point. Tails far below that are left out.
+double Summation::gaussian_reach(const Accuracy& accuracy, const Band& band) const {
+  constexpr double kUnderflow = 745, kMargin = 1e-26;
+  double exponent = kUnderflow;
+  if (accuracy.approximates && !settings_.pedestal && settings_.wings.empty()) {
+    const Lines& lines = band.lines;
+    const size_t line = strongest_line(lines), above = grid_.index_of(lines.centre[line]);
+    for (size_t point = above ? above - 1 : 0; point <= above && point < grid_.size(); ++point) {
+      const double d = std::fabs(grid_.points()[point] - lines.centre[line]), alpha = lines.alpha[line];
+      const double spread = std::max(alpha, accuracy.binned ? grid_.widest_bin() : 0) / band.widths.alpha_low;
+      const double depth = kLn2 * d * d / (alpha * alpha) + std::log(lines.size() * spread / (kMargin * settings_.rtol));
+      if (d <= settings_.cutoff) exponent = std::min(exponent, depth);
+    }
+  }
+  return std::sqrt(exponent / kLn2);
+}
+
+// Cuts the part of the grid that the bands reach: half evenly, and half where the lines are.
+std::vector<size_t> Summation::cut_grid(const std::vector<const Band*>& bands, size_t pieces) const {
+  double low = HUGE_VAL, high = -HUGE_VAL;
+  size_t lines = 0;
+  for (const Band* band : bands) {
+    low = std::min(low, band->lines.centre.front());
+    high = std::max(high, band->lines.centre.back());
+    lines += band->lines.size();
+  }
+  // A point more on each side allows for rounding.
+  const size_t first = std::max<size_t>(grid_.index_of(low - settings_.cutoff), 1) - 1;
+  const size_t last = std::min(grid_.index_of(high + settings_.cutoff) + 2, grid_.size());
+  std::vector<size_t> cuts = {first, last}, sample;
+  const size_t stride = lines / (8 * pieces) + 1;
+  for (const Band* band : bands)
+    for (size_t i = stride / 2; i < band->lines.size() && pieces > 1; i += stride)
+      sample.push_back(grid_.index_of(band->lines.centre[i]));
+  std::sort(sample.begin(), sample.end());
+  for (size_t k = 1; k < pieces; ++k) {
+    cuts.push_back(first + (last - first) * k / pieces);
+    if (!sample.empty()) cuts.push_back(sample[sample.size() * k / pieces]);
+  }
+  std::sort(cuts.begin(), cuts.end());
+  cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+  return cuts;
+}
+
+void Summation::add_kind(ShapeKind kind, size_t parts, const Fill& fill, const std::vector<double>& scales,
+                         double* const* outs, const Control& control) {
+  const auto [least, most] = std::minmax_element(scales.begin(), scales.end());
+  workers_.resize(control.threads);
+  if (parts_.size() < parts) parts_.resize(parts);
+  std::vector<double> broadest(parts + 1);
+  if (settings_.pedestal)
+    parallel_for(control, parts, [&, most = most](size_t part, int worker) {
+      Lines& lines = workers_[worker].lines;
+      fill(part, lines);
+      for (size_t i = 0; i < lines.size(); ++i) broadest[part] = std::max(broadest[part], lines.alpha[i] + lines.gamma[i] * *most);
+    });
+  const Accuracy accuracy(settings_, kind, *std::max_element(broadest.begin(), broadest.end()));
+  const Range range{*least, *most};
+  parallel_for(control, parts, [&](size_t part, int worker) {
+    fill(part, workers_[worker].lines);
+    prepare(accuracy, range, workers_[worker], parts_[part]);
+  });
+  for (Worker& worker : workers_) undersampled |= std::exchange(worker.undersampled, false);
+
+  std::vector<const Band*> bands;
+  for (size_t part = 0; part < parts; ++part)
+    for (const Band& band : parts_[part]) bands.push_back(&band);
+  if (bands.empty()) return;
+  std::vector<Scene> scenes(scales.size(), Scene{grid_, accuracy, bands, {}});
+  parallel_for(control, scenes.size(), [&](size_t s, int) {
+    for (const Band* band : bands) scenes[s].regimes.push_back(accuracy.regime(band->widths, scales[s]));
+  });
+
+  const size_t wanted = device_ || control.threads == 1 ? 1 : 1 + 6 * control.threads / scales.size();
+  const std::vector<size_t> cuts = cut_grid(bands, wanted);
+  const size_t pieces = cuts.size() - 1;
+  if (device_) return offload(*device_, scenes, cuts.front(), cuts.back(), outs, control);
+  // Each task owns its stretch of one output, so no two threads add to the same point.
+  parallel_for(control, scenes.size() * pieces, [&](size_t task, int) {
+    const size_t s = task / pieces, piece = task % pieces;
+    walk_and_add(scenes[s], cuts[piece], cuts[piece + 1], outs[s], control);
+  });
+}
+
+bool sum_profiles(const Grid& grid, const SumSettings& settings, const Sources& lines, Device* device,
+                  double* out, const Control& control) {
+  Summation summation(grid, settings, device);
+  const size_t batch = device ? device->batch_lines : kBatchLinesPerThread * control.threads;
+  const bool has_cutoff = std::isfinite(settings.cutoff);
+  const double low = grid.points()[0], high = grid.points()[grid.size() - 1];
+  Buffer<std::uint32_t> order;
+  std::fill(out, out + grid.size(), 0.0);
+  for (size_t first = 0; first < lines.count; first += batch) {
+    const size_t count = std::min(batch, lines.count - first);
+    for (size_t i = first; i < first + count; ++i)
+      if (!std::isfinite(lines.centre[i] + lines.strength[i] + lines.alpha[i] + lines.gamma[i]) ||
+          lines.alpha[i] < 0 || lines.gamma[i] < 0)
+        throw InputError("line " + std::to_string(i) + " has a value that is not finite, or a negative width");
+    sort_order(lines.centre + first, count, order);
+    // With no cut-off, only the lines centred inside the grid count.
+    if (!has_cutoff)
+      order.erase(std::remove_if(order.begin(), order.end(), [&](std::uint32_t i) {
+                    return lines.centre[first + i] < low || lines.centre[first + i] > high;
+                  }), order.end());
+    auto fill = [&](size_t part, Lines& to) {
+      const size_t size = std::min(kChunkLines, order.size() - part * kChunkLines);
+      auto gather = [&](Buffer<double>& column, const double* from) {
+        column.resize(size);
+        for (size_t i = 0; i < size; ++i) column[i] = from[first + order[part * kChunkLines + i]];
+      };
+      gather(to.centre, lines.centre);
+      gather(to.strength, lines.strength);
+      gather(to.alpha, lines.alpha);
+      gather(to.gamma, lines.gamma);
+    };
+    summation.add((order.size() + kChunkLines - 1) / kChunkLines, fill, {1}, &out, control);
+  }
+  return summation.undersampled;
+}
+
+}  // namespace px

@@ -1,0 +1,53 @@
+// Adds line profiles to a grid, within a tolerance of the direct sum.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "summation/band.h"
+#include "summation/device.h"
+#include "summation/grid.h"
+#include "support/parallel.h"
+
+namespace px {
+
+class Summation {
+ public:
+  // Writes one part of the lines, in any order. Called from any worker.
+  using Fill = std::function<void(std::size_t part, Lines& lines)>;
+
+  // The grid, the settings and the device, if any, have to outlive the summation.
+  Summation(const Grid& grid, const SumSettings& settings, Device* device);
+
+  // Adds the lines to outs[i], with their Lorentz widths times gamma_scales[i].
+  void add(std::size_t parts, const Fill& fill, const std::vector<double>& gamma_scales,
+           double* const* outs, const Control& control);
+
+  // Whether a strong line was narrower than the grid's step, so that sampling misses its area.
+  bool undersampled = false;
+
+ private:
+  struct Worker {
+    Lines lines, spare;
+    Buffer<std::uint32_t> rows;
+    bool undersampled = false;
+  };
+
+  void add_kind(ShapeKind kind, std::size_t parts, const Fill& fill, const std::vector<double>& scales,
+                double* const* outs, const Control& control);
+  void prepare(const Accuracy& accuracy, Range scales, Worker& worker, Bands& bands) const;
+  double gaussian_reach(const Accuracy& accuracy, const Band& band) const;
+  std::vector<std::size_t> cut_grid(const std::vector<const Band*>& bands, std::size_t pieces) const;
+
+  const Grid& grid_;
+  const SumSettings& settings_;
+  Device* device_;
+  std::vector<Worker> workers_;
+  std::vector<Bands> parts_;
+};
+
+// The whole sum for lines given as arrays. Checks every value, and returns `undersampled`.
+bool sum_profiles(const Grid& grid, const SumSettings& settings, const Sources& lines, Device* device,
+                  double* out, const Control& control);
+
+}  // namespace px

@@ -1,0 +1,252 @@
+#include "summation/walk.h"
+
+#include <algorithm>
+
+namespace px {
+namespace {
+
+using std::size_t;
+using std::uint32_t;
+
+class Walk {
+ public:
+  Walk(const Scene& scene, Sink& sink, const Control& control)
+      : scene_(scene),
+        accuracy_(scene.accuracy),
+        settings_(accuracy_.settings),
+        points_(scene.grid.points()),
+        sink_(sink),
+        control_(control),
+        pointwise_(!accuracy_.binned || accuracy_.kind == kGaussian) {}
+
+  void run(size_t first, size_t last) {
+    for (uint32_t b = 0; b < scene_.bands.size(); ++b) {
+      const Band& band = *scene_.bands[b];
+      pending_.push_back(part(b, 0, static_cast<uint32_t>(band.lines.size()),
+                              band.nodes.empty() ? Band::kNone : 0, band.widths));
+    }
+    visit(box_of(first, last), 0, nullptr);
+  }
+
+ private:
+  struct Part {
+    uint32_t band, begin, end;
+    int node;
+    double low, high;
+    WidthBounds widths;
+  };
+
+  Part part(uint32_t b, uint32_t begin, uint32_t end, int node, WidthBounds widths) const {
+    const Lines& lines = scene_.bands[b]->lines;
+    return {b, begin, end, node, lines.centre[begin], lines.centre[end - 1], widths};
+  }
+
+  Box box_of(size_t first, size_t last) const {
+    const double* edges = scene_.grid.edges();
+    return accuracy_.binned ? Box{first, last, edges[first], edges[last], false}
+                            : Box{first, last, points_[first], points_[last - 1], false};
+  }
+
+  // The parts from `from` on are those that the enclosing box could not take.
+  void visit(const Box& box, size_t from, const Series* inherited) {
+    control_.check();
+    const size_t to = pending_.size();
+    for (size_t i = from; i < to; ++i) place(box, Part(pending_[i]));
+    Series storage;
+    const Series* series = sink_.settle(box, inherited, storage);
+    if (pending_.size() == to) {
+      if (series) sink_.spread(box, *series);
+      return;
+    }
+    if (box.last - box.first > 1) {
+      const size_t middle = (box.first + box.last) / 2;
+      visit(box_of(box.first, middle), to, series);
+      visit(box_of(middle, box.last), to, series);
+    } else {
+      const double middle = 0.5 * (box.low + box.high);
+      if (middle <= box.low || middle >= box.high)
+        throw InputError("a line near " + std::to_string(middle) + " cm-1 is too narrow to integrate over a bin");
+      visit({box.first, box.last, box.low, middle, true}, to, series);
+      visit({box.first, box.last, middle, box.high, true}, to, series);
+    }
+    pending_.resize(to);
+  }
+
+  // Whether the profile is one smooth function for all distances of a pair; sets its decay rate.
+  bool in_one_piece(double nearest, double farthest, double span, Room& room) const {
+    if (settings_.pedestal) return farthest + span <= settings_.cutoff;
+    for (const WingPiece& piece : settings_.wings) {
+      if (piece.start > farthest) break;
+      if (piece.start > nearest) return false;
+      room.rate = std::fabs(piece.rate);
+    }
+    return true;
+  }
+
+  void place(const Box& box, const Part& lines) {
+    // These differences are rounded just as each line's own distance is.
+    const double first = points_[box.first], last = points_[box.last - 1];
+    if (first - lines.high > settings_.cutoff || lines.low - last > settings_.cutoff) return;
+    const double gap = std::max({0.0, box.low - lines.high, lines.low - box.high});
+    const Band& band = *scene_.bands[lines.band];
+    if (accuracy_.kind == kGaussian && gap > band.reach * lines.widths.alpha_high) return;
+    const double farthest = std::max(last - lines.low, lines.high - first);
+    const bool inside = farthest <= settings_.cutoff;
+
+    const Regime& regime = scene_.regimes[lines.band];
+    const size_t points = box.last - box.first, count = lines.end - lines.begin;
+    const double box_width = box.high - box.low, lines_width = lines.high - lines.low;
+    const double gamma = lines.widths.gamma_low * regime.shape.gamma_scale;
+    const double core = regime.shape.near * lines.widths.alpha_high * lines.widths.alpha_high;
+    Group group{lines.band, lines.begin, lines.end, lines.node, 0, 0,
+                gap * gap + gamma * gamma < core || settings_.pedestal};
+
+    if (inside && accuracy_.interpolates) {
+      Room room = accuracy_.room(regime, lines.widths, gap, box_width + lines_width);
+      if (in_one_piece(gap, farthest, std::max(box_width, lines_width), room)) {
+        const bool few = pointwise_ && points <= size_t(accuracy_.order);
+        const bool smooth = !few && accuracy_.fits(accuracy_.order, box_width, room);
+        if (lines.node != Band::kNone && (few || smooth)) {
+          const int positions = accuracy_.nodes_needed(lines_width, room);
+          if (!positions) return smooth || lines_width >= box_width ? divide(box, lines) : pending_.push_back(lines);
+          const int widths = std::min(band.layout.widths,
+                                      accuracy_.widths_needed(band.layout.gamma, regime, room, lines.widths.alpha_low));
+          if (size_t(positions * widths) < count) {
+            group.positions = positions;
+            group.widths = widths;
+          }
+          if (few) return sink_.add_at_points(box, group, false);
+        }
+        if (smooth) return sink_.add_at_nodes(box, group);
+      }
+    }
+
+    constexpr size_t kCachedPoints = 1024;
+    const bool all_direct = inside && !accuracy_.interpolates && accuracy_.kind != kGaussian && points <= kCachedPoints;
+    if (pointwise_ && (count * points <= sink_.direct_pairs || all_direct ||
+                       (points == 1 && lines.node == Band::kNone && (inside || count == 1) && lines_width <= gap)))
+      return sink_.add_at_points(box, group, !inside);
+    const bool box_divides = points > 1 || (!pointwise_ && inside);
+    if (count > 1 && (!box_divides || 2 * lines_width > box_width))
+      divide(box, lines);
+    else
+      pending_.push_back(lines);
+  }
+
+  void divide(const Box& box, const Part& lines) {
+    const Band& band = *scene_.bands[lines.band];
+    uint32_t middle = (lines.begin + lines.end) / 2;
+    int left = Band::kNone, right = Band::kNone;
+    if (lines.node != Band::kNone && band.nodes[lines.node].left != Band::kNone) {
+      left = band.nodes[lines.node].left;
+      right = band.nodes[lines.node].right;
+      middle = band.nodes[left].end;
+    }
+    auto half = [&](uint32_t begin, uint32_t end, int node) {
+      WidthBounds widths = lines.widths;
+      if (widths.alpha_high > 1.1 * widths.alpha_low && accuracy_.interpolates) {
+        const Range alpha = kernels_.range_of(&band.lines.alpha[begin], end - begin);
+        widths = {alpha.low, alpha.high, kernels_.range_of(&band.lines.gamma[begin], end - begin).low};
+      }
+      place(box, part(lines.band, begin, end, node, widths));
+    };
+    half(lines.begin, middle, left);
+    half(middle, lines.end, right);
+  }
+
+  const SummationKernels& kernels_ = summation_kernels();
+  const Scene& scene_;
+  const Accuracy& accuracy_;
+  const SumSettings& settings_;
+  const double* points_;
+  Sink& sink_;
+  const Control& control_;
+  bool pointwise_;  // whether a grid point's value has a formula, or needs integrating
+  std::vector<Part> pending_;
+};
+
+class CpuSink final : public Sink {
+ public:
+  CpuSink(const Scene& scene, double* out) : scene_(scene), table_(chebyshev(scene.accuracy.order)), out_(out) {}
+
+  void add_at_nodes(const Box& box, const Group& group) override {
+    if (!has_values_)
+      for (int i = 0; i < table_.order; ++i) {
+        nodes_[i] = (box.high - box.low) * 0.5 * (1 + table_.nodes[i]);
+        values_[i] = 0;
+      }
+    has_values_ = true;
+    add(scene_.regimes[group.band].shape, group, {nodes_, nullptr, size_t(table_.order), 0}, box.low, false, values_);
+  }
+
+  void add_at_points(const Box& box, const Group& group, bool cut) override {
+    const Targets targets{scene_.grid.points() + box.first, scene_.grid.edges() + box.first, box.last - box.first, 0};
+    const Shape* shape = &scene_.regimes[group.band].shape;
+    if (scene_.accuracy.binned) {
+      binned_ = *shape;
+      binned_.kind = kBinnedGaussian;
+      shape = &binned_;
+    }
+    add(*shape, group, targets, 0, cut, out_ + box.first);
+  }
+
+  const Series* settle(const Box& box, const Series* inherited, Series& storage) override {
+    if (!has_values_) return inherited;
+    has_values_ = false;
+    if (inherited) kernels_.add_series(*inherited, nodes_, box.low, table_.order, values_);
+    storage.origin = box.low;
+    storage.width = box.high - box.low;
+    kernels_.fit_series(table_, values_, storage);
+    return &storage;
+  }
+
+  void spread(const Box& box, const Series& series) override {
+    spread_series(scene_.grid, scene_.accuracy.binned, box, series, out_);
+  }
+
+ private:
+  // Nodes and proxies count from an origin nearby, so that no distance loses digits to rounding.
+  void add(const Shape& shape, const Group& group, Targets targets, double origin, bool cut, double* out) {
+    const Band& band = *scene_.bands[group.band];
+    Sources sources = band.lines.view(group.begin, group.end);
+    sources.shift = origin;
+    if (group.positions) {
+      band.make_proxies(group.node, group.positions, group.widths, proxies_);
+      targets.shift = origin - *sources.centre;
+      sources = {proxies_.centre, proxies_.strength, proxies_.alpha, proxies_.gamma, size_t(group.positions * group.widths), 0};
+    }
+    kernels_.add_profiles(shape, sources, targets, cut, group.reaches_core, out);
+  }
+
+  const SummationKernels& kernels_ = summation_kernels();
+  const Scene& scene_;
+  const Chebyshev& table_;
+  double* out_;
+  bool has_values_ = false;
+  double nodes_[kRowLength] = {}, values_[kRowLength] = {};
+  Shape binned_;
+  Proxies proxies_ = {};
+};
+
+}  // namespace
+
+void walk(const Scene& scene, size_t first, size_t last, Sink& sink, const Control& control) {
+  Walk(scene, sink, control).run(first, last);
+}
+
+void spread_series(const Grid& grid, bool binned, const Box& box, const Series& series, double* out) {
+  const SummationKernels& kernels = summation_kernels();
+  const double* edges = grid.edges() + box.first;
+  out += box.first;
+  if (!binned) return kernels.add_series(series, grid.points() + box.first, 0, box.last - box.first, out);
+  if (!box.panel) return kernels.add_series_means(series, edges, 1, box.last - box.first, out);
+  const double panel[kRowLength] = {box.low, box.high};
+  kernels.add_series_means(series, panel, (box.high - box.low) / (edges[1] - edges[0]), 1, out);
+}
+
+void walk_and_add(const Scene& scene, size_t first, size_t last, double* out, const Control& control) {
+  CpuSink sink(scene, out);
+  walk(scene, first, last, sink, control);
+}
+
+}  // namespace px
