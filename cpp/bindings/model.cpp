@@ -53,7 +53,8 @@ void bind_broadening(py::module_& module) {
       .def_readwrite("tables", &Broadening::tables)
       .def_readwrite("air_share", &Broadening::air_share)
       .def_readwrite("self_share", &Broadening::self_share)
-      .def_readwrite("shift", &Broadening::shift)
+      .def_readwrite("shift_share", &Broadening::shift_share)
+      .def("needs_states", &Broadening::needs_states)
       .def("set_lifetimes", [](Broadening& self, Array<double> lifetimes) {
         self.lifetime_width = to_vector(lifetimes);
         for (double& value : self.lifetime_width) value = 1 / (4 * kPi * kLightSpeed * value);
@@ -109,6 +110,7 @@ void bind_model(py::module_& module) {
   module.attr("C2") = kC2;
   module.attr("REFERENCE_TEMPERATURE") = kReferenceTemperature;
   module.attr("BAR_PER_ATM") = kBarPerAtm;
+  module.attr("SHIFT_MARGIN") = kShiftMargin;
   bind_selection(module);
   bind_broadening(module);
   bind_intensities(module);

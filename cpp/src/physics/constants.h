@@ -16,5 +16,7 @@ constexpr double kC2 = kPlanck * kLightSpeed / kBoltzmann;
 
 constexpr double kReferenceTemperature = 296;  // K
 constexpr double kBarPerAtm = 1.01325;
+// A plan, which does not know its pressures, allows for pressure shifts of this many cm-1.
+constexpr double kShiftMargin = 100;
 
 }  // namespace px

@@ -1,11 +1,17 @@
 #include "physics/widths.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "physics/constants.h"
 #include "physics/kernels.h"
 
 namespace px {
+
+bool Broadening::needs_states() const {
+  return !lifetime_width.empty() ||
+         std::any_of(tables.begin(), tables.end(), [](const auto& table) { return !table.row_of_lower.empty(); });
+}
 
 RowWidths row_widths(const Broadening& broadening, double temperature) {
   RowWidths widths;
@@ -93,8 +99,8 @@ void Widths::centres(double pressure, Buffer<double>& out) const {
   const Chunk& chunk = *chunk_;
   out.resize(chunk.size());
   std::memcpy(out.data(), chunk[kWavenumber].data(), chunk.size() * sizeof(double));
-  if (!broadening_->shift) return;
-  const double factor = broadening_->air_share * pressure / kBarPerAtm;
+  if (broadening_->shift_share == 0) return;
+  const double factor = broadening_->shift_share * pressure / kBarPerAtm;
   for (std::size_t i = 0; i < out.size(); ++i) out[i] += factor * chunk[kAirShift][i];
 }
 

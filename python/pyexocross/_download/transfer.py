@@ -1,0 +1,162 @@
+"""HTTP with retries and resuming. A file gets its name only when it is whole and looks like data."""
+
+from __future__ import annotations
+
+import fcntl
+import json
+import os
+import re
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO, TypeVar
+
+from .. import _core
+from .._engine.files import naming_errors
+from .._engine.run import Progress
+from .._errors import InputError
+
+if TYPE_CHECKING:
+    import requests
+
+T = TypeVar("T")
+FIRST_WAIT = 1.0  # seconds; it doubles with each failure
+_LONGEST_WAIT = 120.0
+_TRANSIENT = (408, 425, 429, 500, 502, 503, 504)
+_END_MARK = 0x177245385090
+
+
+class DownloadError(OSError):
+    def __init__(self, message: str, status: int | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class _TransientError(Exception):
+    def __init__(self, cause: str, wait: float = 0) -> None:
+        super().__init__(cause)
+        self.wait = wait
+
+
+def _fault(file: BinaryIO, name: str) -> str | None:
+    """Say why a finished transfer cannot be the data that its name promises."""
+    size = file.seek(0, os.SEEK_END)
+    file.seek(0)
+    start = file.read(512).lstrip(b"\xef\xbb\xbf \t\r\n")
+    if start.startswith(b"<") or not start:
+        return "the server sent a web page, or nothing, in place of data"
+    if name.endswith(".bz2"):
+        file.seek(max(size - 11, 0))
+        end = int.from_bytes(file.read(), "big")
+        if not start.startswith(b"BZh") or all((end >> 32 + padding) % 2**48 != _END_MARK for padding in range(8)):
+            return "the server did not send a whole bzip2 file"
+    elif name.endswith(".json"):
+        file.seek(0)
+        try:
+            json.load(file)
+        except ValueError:
+            return "the server did not send valid JSON"
+    elif name.endswith((".pf", ".txt", ".states", ".trans", ".par")) and not start[:1].isdigit():
+        return "the server sent a message in place of a table"
+    return None
+
+
+class Client:
+    def __init__(self, timeout: float, retries: int, verbose: bool) -> None:
+        import requests
+
+        self._timeout, self._retries, self.verbose = timeout, retries, verbose
+        self.session = requests.Session()
+        # Offsets have to count the file's own bytes.
+        self.session.headers.update({"User-Agent": f"pyexocross/{_core.VERSION}", "Accept-Encoding": "identity"})
+
+    def _retrying(self, url: str, attempt: Callable[[], T], progress: Callable[[], int] = int) -> T:
+        import requests
+        import urllib3
+
+        failures, furthest = 0, progress()
+        while True:
+            try:
+                return attempt()
+            except (_TransientError, requests.ConnectionError, requests.Timeout, requests.exceptions.ChunkedEncodingError, urllib3.exceptions.HTTPError) as error:
+                # A connection that keeps dropping is worth going on with while it gets further.
+                failures = 0 if progress() > furthest else failures + 1
+                furthest = max(furthest, progress())
+                if failures > self._retries:
+                    cause = error if isinstance(error, _TransientError) else "the connection failed or timed out"
+                    raise DownloadError(f"{url}: gave up after {failures} tries: {cause}") from None
+                time.sleep(min(max(FIRST_WAIT * 2 ** (failures - 1), getattr(error, "wait", 0)), _LONGEST_WAIT))
+            except requests.RequestException as error:
+                raise DownloadError(f"{url}: {error}") from None
+
+    def _get(self, url: str, headers: dict[str, str] | None = None) -> requests.Response:
+        response = self.session.get(url, headers=headers, stream=True, timeout=self._timeout)
+        status = response.status_code
+        if status in (200, 206) or (status == 416 and headers):
+            return response
+        response.close()
+        if status in _TRANSIENT:
+            wait = response.headers.get("Retry-After", "")
+            raise _TransientError(f"HTTP {status}", float(wait) if wait.isdigit() else 0)
+        hint = "; HITRAN answers so once the daily limit is reached" if status == 403 and "/lbl/" in url else ""
+        raise DownloadError(f"{url}: HTTP {status} {response.reason}{hint}", status)
+
+    def text(self, url: str) -> str:
+        return self._retrying(url, lambda: self._get(url).content.decode("utf-8", "replace"))
+
+    def json(self, url: str) -> dict[str, Any]:
+        try:
+            return dict(json.loads(self.text(url)))
+        except (ValueError, TypeError):
+            raise DownloadError(f"{url}: the answer is not the JSON that was expected") from None
+
+    def _transfer(self, url: str, path: Path, file: BinaryIO, marker: Path) -> None:
+        have = file.seek(0, os.SEEK_END)
+        known_url, _, version = (marker.read_text(encoding="utf-8") if marker.exists() else "").partition("\n")
+        headers = {"Range": f"bytes={have}-"} | ({"If-Range": version} if version else {}) if have and known_url == url else None
+        with self._get(url, headers) as response:
+            version_now = response.headers.get("ETag") or response.headers.get("Last-Modified") or ""
+            place = re.fullmatch(r"bytes (\d+)-\d+/(\d+)", response.headers.get("Content-Range", ""))
+            if response.status_code == 200:
+                have, length = 0, response.headers.get("Content-Length", "")
+                total = int(length) if length.isdigit() and "Content-Encoding" not in response.headers else 0
+            elif headers and response.status_code == 206 and place and int(place[1]) == have and version_now == version:
+                total = int(place[2])
+            else:
+                file.truncate(0)
+                raise _TransientError("the server cannot resume this file")
+            file.truncate(have)
+            marker.write_text(f"{url}\n{version_now}", encoding="utf-8")
+            bar = Progress(self.verbose, path.name, total or float("inf"))
+            try:
+                for block in response.iter_content(1 << 14):
+                    with naming_errors(path):
+                        file.write(block)
+                        file.flush()
+                    have += len(block)
+                    bar.show(have)
+            finally:
+                bar.close()
+        if total and have != total:
+            raise _TransientError(f"{have:,} of {total:,} bytes arrived")
+
+    def fetch(self, url: str, path: Path) -> None:
+        partial, marker = (path.with_name(f".{path.name}.{suffix}") for suffix in ("part", "origin"))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("a+b") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"{path}: another process is downloading this file") from None
+            except OSError:  # Some network file systems have no locks.
+                pass
+            try:
+                self._retrying(url, lambda: self._transfer(url, path, file, marker), lambda: os.fstat(file.fileno()).st_size)
+                if fault := _fault(file, path.name):
+                    file.truncate(0)
+                    raise DownloadError(f"{url}: {fault}")
+                partial.replace(path)
+            finally:
+                if not partial.exists() or not partial.stat().st_size:
+                    partial.unlink(missing_ok=True)
+                    marker.unlink(missing_ok=True)

@@ -1,0 +1,136 @@
+"""A job from start to finish: open the list, set the products up, pass the lines once, write."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from .. import _core
+from .._errors import InputError
+from .._job.axis import grid_size
+from .._job.options import OPTIONS, Job
+from .._physics.populations import Populations
+from .._products.base import Outcome, Product
+from .._products.cross_sections import CrossSections
+from .._products.decay import DecaySums
+from .._products.lifetimes import Lifetimes
+from .._products.opacity_table import OpacityTable
+from .._products.oscillator_strengths import OscillatorStrengths
+from .._products.sticks import StickSpectra
+from .._products.thermal import CoolingFunction, PartitionFunction, SpecificHeat
+from .._products.to_exomol import ToExoMol
+from .._products.to_hitran import ToHitran
+from .._sources.base import LineList
+from .._sources.hitran import HitranList
+from .._sources.opening import open_list
+from .._result import COMBINED, Parameters, Result
+from .cluster import connected, gather
+from .files import check_writable
+from .reading import Reading, combined_needs
+from .run import Run
+
+
+def _conversion(run: Run, source: LineList) -> Product:
+    target = "ExoMol" if isinstance(source, HitranList) else "HITRAN"
+    if run.job.conversion_format not in (None, target):
+        raise InputError(f"{source.database} converts to the {target} format, not to {run.job.conversion_format}")
+    return ToExoMol(run, source) if isinstance(source, HitranList) else ToHitran(run, source)
+
+
+def _products(run: Run, source: LineList) -> dict[str, Product]:
+    populations = functools.cache(lambda: Populations(run, source))
+    decay = functools.cache(lambda: DecaySums(run, source, "lifetime" in run.job.functions))
+    makers: dict[str, Callable[[], Product]] = {
+        "conversion": lambda: _conversion(run, source),
+        "partition_function": lambda: PartitionFunction(run, source),
+        "specific_heat": lambda: SpecificHeat(run, source),
+        "cooling_function": lambda: CoolingFunction(run, source, decay()),
+        "lifetime": lambda: Lifetimes(run, source, decay()),
+        "oscillator_strength": lambda: OscillatorStrengths(run, source),
+        "stick_spectra": lambda: StickSpectra(run, source, populations()),
+        "cross_section": lambda: CrossSections(run, source, populations()),
+        "opacity_table": lambda: OpacityTable(run, source, populations()),
+    }
+    return {name: makers[name]() for name in run.job.functions}
+
+
+def _parameters(job: Job, source: LineList) -> Parameters:
+    settings = job.settings() | {name: getattr(source, name) for name in ("database", "molecule", "isotopologue", "dataset")}
+    # The names that PyExoCross gives to some of them.
+    settings |= {"T_list": list(job.temperatures), "P_list": list(job.pressures), "min_wnl": job.min_range, "max_wnl": job.max_range}
+    settings |= {"predissoc_yn": "NY"[job.predissociation], "refresh_cache": job.refresh}
+    return Parameters(settings | ({"N_point": grid_size(job)} if "cross_section" in job.functions else {}))
+
+
+def _result(run: Run, source: LineList, outcomes: dict[str, Outcome]) -> Result | None:
+    outcomes = {name: outcome for name, outcome in outcomes.items() if outcome.data}
+    if run.job.output == "files" or not outcomes:
+        return None
+    parameters = _parameters(run.job, source)
+    if len(outcomes) == 1:
+        kind, only = outcomes.popitem()
+        return Result(kind, only.data, only.coords, only.units, parameters, run.timing, only.counts)
+    coords: dict[str, Any] = {}
+    for outcome in outcomes.values():
+        for axis, points in outcome.coords.items():
+            coords.setdefault(axis, {}).update(points if isinstance(points, dict) else dict.fromkeys(outcome.data, points))
+    data, units, counts = ({name: getattr(o, field) for name, o in outcomes.items()} for field in ("data", "units", "counts"))
+    return Result(COMBINED, data, coords, units, parameters, run.timing, counts)
+
+
+def _announce(run: Run, source: LineList) -> None:
+    job = run.job
+    run.say(f"pyexocross {_core.VERSION}: {', '.join(job.functions).replace('_', ' ')} of {source.stem} ({source.database}) in {source.folder}")
+    for name, value in job.settings().items():
+        if value is not None and (name == "grid" or value != OPTIONS[name].default):
+            run.record(f"  {name} = {value}")
+    run.say(f"CPU: {run.control.threads} threads, {_core.simd_name()}")
+    if isinstance(source, HitranList) or job.abundance:
+        factors = {one.slug: source.abundance(one) for one in source.species}
+        natural = all(factors[one.slug] == one.natural_abundance != 1 for one in source.species)
+        run.say(f"abundance{' (terrestrial)' * natural}: {', '.join(f'{slug} {factor:g}' for slug, factor in factors.items())}")
+
+
+def execute(job: Job) -> Result | None:
+    with Run(job) as run, contextlib.ExitStack() as stack:
+        with run.timed("total"):
+            if job.output != "memory" and job.functions != ("opacity_table",):
+                check_writable(job.save_path)
+            with run.timed("load"):
+                source = open_list(run)
+                _announce(run, source)
+            run.executor = stack.enter_context(connected(job.executor))
+            with run.timed("prepare"):
+                products = _products(run, source)
+                for product in products.values():
+                    product.check_output()
+            with run.timed("calculate"):
+                gatherers = list({id(g): g for product in products.values() for g in product.gatherers}.values())
+                reading = gather(run, source, gatherers, "lines") if gatherers else Reading()
+            with run.timed("save"):
+                outcomes = {name: product.finish(reading) for name, product in products.items()}
+                written = run.outputs.commit(source.inputs | ({job.inp_filepath} if job.inp_filepath else set()))
+        for path in sorted(source.inputs):
+            run.record(f"input {path}")
+        for count, path in enumerate(written):
+            (run.say if count < 20 else run.record)(f"wrote {path}")
+        if len(written) > 20:
+            run.say(f"wrote {len(written)} files in all")
+        run.say("seconds: " + ", ".join(f"{stage} {seconds['system']:.2f}" for stage, seconds in run.timing.items()))
+        return _result(run, source, outcomes)
+
+
+def check(job: Job) -> None:
+    """Do everything short of reading the transitions or writing a file."""
+    # Predissociation may need a pass of its own.
+    with Run(dataclasses.replace(job, log="none", cache="none", predissociation=False)) as run:
+        source = open_list(run)
+        products = _products(run, source)
+        for product in products.values():
+            product.check_output()
+            if product.gatherers:
+                source.units(combined_needs(product.gatherers))
+        run.say(f"{job.inp_filepath}: valid; it asks for {', '.join(job.functions).replace('_', ' ')} of {source.stem}")

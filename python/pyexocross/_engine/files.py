@@ -1,0 +1,89 @@
+"""Output files, which get their names only when the whole run has succeeded."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import re
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from .._errors import InputError
+
+
+def safe_name(name: str) -> str:
+    """Make one path component of a name from a data file or a server."""
+    return re.sub(r"^\.|[^\w.+()=,-]", "_", name) or "_"
+
+
+def temporary_name(path: Path) -> Path:
+    return path.with_name(f".{path.name[:100]}.{os.urandom(6).hex()}.tmp")
+
+
+@contextlib.contextmanager
+def naming_errors(path: Path) -> Iterator[None]:
+    """Give a failed write the name of the file that it was for."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, os.strerror(error.errno) if error.errno else str(error), str(path)) from None
+
+
+@contextlib.contextmanager
+def whole_file(path: Path) -> Iterator[BinaryIO]:
+    """Write a single file that appears complete or not at all."""
+    temporary = temporary_name(path)
+    try:
+        with naming_errors(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with temporary.open("xb") as file:
+                yield file
+            temporary.replace(path)
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+def check_writable(folder: Path) -> None:
+    """Fail now if files cannot be made in the folder, without creating it."""
+    existing = next(path for path in (folder, *folder.parents) if path.exists())
+    try:
+        with tempfile.TemporaryFile(dir=existing, buffering=0) as probe:
+            probe.write(b"\n")
+    except OSError as error:
+        raise InputError(f"{folder}: results cannot be written here ({error.strerror})") from None
+
+
+class Outputs:
+    def __init__(self) -> None:
+        self._staged: dict[Path, Path] = {}
+
+    def stage(self, path: Path) -> Path:
+        """Return the temporary file that will become ``path``."""
+        if path not in self._staged:
+            with naming_errors(path):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                self._staged[path] = temporary_name(path)
+                self._staged[path].touch(exist_ok=False)
+        return self._staged[path]
+
+    def append(self, path: Path, pieces: Iterable[Any]) -> None:
+        with naming_errors(path), self.stage(path).open("ab") as file:
+            file.writelines(pieces)
+
+    def commit(self, inputs: Iterable[Path]) -> list[Path]:
+        protected = {path.resolve() for path in inputs}
+        for path in self._staged:
+            if path.exists() and (path.resolve() in protected or path.is_dir()):
+                raise InputError(f"{path}: this is an input of the job, or a folder; save the results elsewhere")
+        written = list(self._staged)
+        for path in written:
+            self._staged.pop(path).replace(path)
+        return written
+
+    def discard(self) -> None:
+        while self._staged:
+            with contextlib.suppress(OSError):
+                self._staged.popitem()[1].unlink()

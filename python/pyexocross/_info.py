@@ -1,0 +1,51 @@
+"""``pyexocross info``: what a data set holds."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ._engine.run import Run
+from ._job.options import Job
+from ._sources.base import Needs, read_partition_table
+from ._sources.exomol import ExoMolList
+from ._sources.hitran import HitranList
+from ._sources.opening import open_list
+from ._sources.states_file import StatesFile
+
+
+def describe(job: Job) -> str:
+    source = open_list(Run(job))
+    states = source.states()
+    present = [one for one in source.species if states.of_species(one.index).any()] or source.species
+    rows = {
+        "data set": f"{source.stem} ({source.database}, {source.molecule}) in {source.folder}",
+        "species": ", ".join(f"{one.slug} ({one.mass:.6f} Da)" for one in present),
+        "definition": str(source.definition.path or "none"),
+        "states": f"{states.identified.sum():,}" + " (rebuilt from the lines)" * source.self_contained,
+    }
+    for name, values, unit in (("energies", states.energy, " cm-1"), (states.j_name, states.j, "")):
+        if (known := values[np.isfinite(values)]).size:
+            rows[name] = f"{known.min():.10g} to {known.max():.10g}{unit}"
+    if isinstance(states, StatesFile):
+        notes = [" (absent)" if column.index is None else " (doubtful)" * column.doubtful for column in states.columns]
+        rows["columns"] = ", ".join(["ID", "E", "gtot", states.j_name, *(c.full_name + n for c, n in zip(states.columns, notes, strict=True))])
+    rows["labels"] = ", ".join([states.j_name, *states.label_names()])
+    if isinstance(source, ExoMolList):
+        ranges, further = source.transition_files()
+        size = sum(path.stat().st_size for path in ranges.values())
+        rows["transitions"] = f"{len(ranges)} files, {size / 1e6:.1f} MB"
+        if ranges and math.isfinite(max(ranges)[1]):
+            rows["transitions"] += f", {min(ranges)[0]:g} to {max(ranges)[1]:g} cm-1"
+        elif source.definition.max_wavenumber:
+            rows["transitions"] += f", up to {source.definition.max_wavenumber:g} cm-1 by the definition"
+        rows["further"] = ", ".join(further) or "none"
+    else:
+        rows["files"] = ", ".join(dict.fromkeys(unit.path.name for unit in source.units(Needs())))
+    tables = [(path, read_partition_table(path)[0]) for path in source.partition_files.values()]
+    fallback = "TIPS" if isinstance(source, HitranList) else "the sum over the states"
+    rows["Q(T)"] = ", ".join(f"{path.name} ({t[0]:g} to {t[-1]:g} K)" for path, t in tables) or fallback
+    gases = ["air", "self"] if isinstance(source, HitranList) else [p.stem.rpartition("__")[2] for p in source.broadening_files().values()]
+    rows["broadeners"] = ", ".join([*gases, "Default"])
+    return "\n".join(f"{name:12} {text}" for name, text in rows.items())

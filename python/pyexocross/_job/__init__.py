@@ -1,0 +1,1 @@
+"""From an input file or arguments to a validated job."""

@@ -1,0 +1,135 @@
+"""Reads an input file into arguments, remembering the line that each came from."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .._errors import InputError, suggest
+from .._text import read_text
+from . import values
+from .options import FUNCTIONS, KEY_ALIASES, OPTIONS
+
+_BOTH_SPECTRA = "StickSpectraCrossSection"
+_EQUILIBRIUM = "LTE/Non-LTE"
+_QUOTES = {'"': '"', "'": "'", "“": "”", "‘": "’"}
+
+_ARGUMENTS_OF: dict[str, list[str]] = defaultdict(list)
+for _name, _option in OPTIONS.items():
+    if _option.key:
+        _ARGUMENTS_OF[_option.key].append(_name)
+
+
+def _plain(key: str) -> str:
+    return re.sub(r"\(y/n(/u)?\)$", "", key.lower().rstrip(":="))
+
+
+_KEYS = {_plain(key): key for key in (*_ARGUMENTS_OF, *FUNCTIONS.values(), _BOTH_SPECTRA, _EQUILIBRIUM)}
+_KEYS |= {_plain(alias): key for alias, key in KEY_ALIASES.items()}
+
+
+@dataclass(frozen=True)
+class Given:
+    """A value, and how an error message should name its origin."""
+
+    value: Any
+    origin: str
+
+
+def _unquote(text: str) -> str:
+    """Take off a comment and the quotes around a value; ``#`` inside quotes is kept."""
+    closing = _QUOTES.get(text[:1])
+    end = text.find(closing, 1) if closing else -1
+    if end > 0 and not text[end + 1 :].partition("#")[0].strip():
+        return text[1:end]
+    return text.partition("#")[0].strip()
+
+
+def _first_word(text: str) -> tuple[str, str]:
+    word, *rest = text.split(None, 1) or [""]
+    return word, "".join(rest).strip()
+
+
+def _read_keys(path: Path) -> dict[str, Given]:
+    found: dict[str, Given] = {}
+    for line, row in enumerate(read_text(path).split("\n"), 1):
+        if not row.partition("#")[0].strip():
+            continue
+        word, rest = _first_word(row)
+        if "#" in word:
+            word, rest = word.partition("#")[0], ""
+        key = _KEYS.get(_plain(word))
+        if key is None:
+            raise InputError(f"{path}, line {line}: unknown key '{word}'{suggest(word, _KEYS.values())}")
+        given = Given(_unquote(re.sub(r"^(\([Yy]/[Nn]\)|=)\s*", "", rest)), f"{path}, line {line}: {word}")
+        if given.value and found.setdefault(key, given).value != given.value:
+            raise InputError(f"{given.origin} is given twice, with different values")
+    return found
+
+
+def _arguments(key: str, text: str) -> dict[str, str]:
+    """Share a key's text out among its arguments."""
+    names = _ARGUMENTS_OF[key]
+    first, rest = _first_word(text)
+    if key == "Npoints/BinSize":
+        which = values.choice("Npoints", "BinSize", npoint="Npoints").convert(first)
+        return {names[which == "BinSize"]: rest}
+    if key in ("DopplerHWHM(Y/N)", "LorentzianHWHM(Y/N)"):
+        mode = OPTIONS[names[0]].kind.convert(first)
+        return {names[0]: mode} | ({} if mode == "N" else {names[1 + (mode == "U")]: rest})
+    if key.endswith("(Y/N)"):
+        if OPTIONS[names[0]].kind is values.FLAG:
+            return {names[0]: first}
+        if not values.FLAG.convert(first):
+            return {}
+        if not rest and key != "QNsFilter(Y/N)":
+            raise ValueError("Y needs a value after it")
+        return {names[0]: rest}
+    if len(names) == 1:
+        return {names[0]: text}
+    if key.endswith("Range"):
+        ends = re.split(r"\s*;\s*|,?\s+" if re.search(r"[\s;]", text) else ",", text)
+        if len(ends) != 2:
+            raise ValueError(f"'{text}' is not two numbers")
+        return dict(zip(names, ends, strict=True))
+    return dict(zip(names, (first, _unquote(rest)), strict=True))
+
+
+def read_inp(path: Path, functions: tuple[str, ...] | None) -> tuple[tuple[str, ...], dict[str, Given]]:
+    """Return the functions to run (``functions``, or those the file turns on) and their arguments."""
+    keys = _read_keys(path)
+
+    def read(key: str, kind: values.Kind) -> Any:
+        given = keys.pop(key, None)
+        try:
+            return given and kind.convert(given.value)
+        except ValueError as error:
+            raise InputError(f"{given and given.origin}: {error}") from None
+
+    on = {name for name, key in FUNCTIONS.items() if read(key, values.FLAG)}
+    if read(_BOTH_SPECTRA, values.FLAG):
+        on |= {"stick_spectra", "cross_section"}
+    if functions is None:
+        functions = tuple(name for name in FUNCTIONS if name in on)
+
+    if set(functions) & set(OPTIONS["nlte_method"].section.functions):
+        state = read(_EQUILIBRIUM, values.choice("LTE", "Non-LTE", L="LTE", N="Non-LTE", NLTE="Non-LTE", NonLTE="Non-LTE"))
+        if state == "Non-LTE" and "NLTEMethod" not in keys:
+            raise InputError(f"{path}: Non-LTE needs NLTEMethod T, D or P")
+        if state == "LTE":
+            for key in ("NLTEMethod", "Tvib", "Trot", "QNsVibLabel", "QNsRotLabel"):
+                keys.pop(key, None)
+    keys.pop(_EQUILIBRIUM, None)
+
+    arguments = {}
+    for key, given in keys.items():
+        if set(functions) & set(OPTIONS[_ARGUMENTS_OF[key][0]].section.functions) or not functions:
+            try:
+                texts = _arguments(key, given.value)
+            except ValueError as error:
+                raise InputError(f"{given.origin}: {error}") from None
+            arguments |= {name: Given(text, given.origin) for name, text in texts.items() if text}
+    return functions, arguments

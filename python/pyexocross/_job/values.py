@@ -1,0 +1,216 @@
+"""Converters for option values. Each takes what a Python caller or an input file gives."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._errors import suggest
+from .._text import number_or_none
+from .._types import Floats
+
+MAX_CONDITIONS = 100_000
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A converter that raises ValueError, with the type that editors show for its input."""
+
+    annotation: str
+    convert: Callable[[Any], Any]
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, str):
+        if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", value.strip()):
+            raise ValueError(f"the comma in '{value}' may mark decimals or thousands; write it without")
+        parsed = number_or_none(value.strip())
+        if parsed is None:
+            raise ValueError(f"'{value}' is not a number")
+        value = parsed
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise ValueError(f"{value!r} is not a finite number")
+    # Output names spell a number as it was given.
+    return int(value) if isinstance(value, numbers.Integral) else float(value)
+
+
+def number(least: float = -math.inf, *, above: bool = False, most: float = math.inf) -> Kind:
+    def convert(value: Any) -> float:
+        result = _number(value)
+        if result < least or (above and result == least):
+            raise ValueError(f"{result:g} is not {'above' if above else 'at least'} {least:g}")
+        if result > most:
+            raise ValueError(f"{result:g} is above the limit of {most:g}")
+        return result
+
+    return Kind("float", convert)
+
+
+def whole(least: int, most: float = math.inf) -> Kind:
+    def convert(value: Any) -> int:
+        result = number(least, most=most).convert(value)
+        if result != int(result):
+            raise ValueError(f"{result:g} is not a whole number")
+        return int(result)
+
+    return Kind("int", convert)
+
+
+def steps_between(start: float, stop: float, step: float) -> int:
+    """Count the whole steps that fit, forgiving rounding."""
+    steps = min((stop - start) / step, 1e18)
+    return math.floor(steps + 1e-9 + 4e-16 * max(abs(start), abs(stop)) / abs(step))
+
+
+def _list_items(text: str) -> list[str]:
+    text = re.sub(r"\s*:\s*", ":", text.strip().strip("[]"))
+    if ";" in text:
+        return text.replace(";", " ").split()
+    mixed = "," in text and re.search(r"[^,\s]\s+[^,\s]", text)
+    if mixed or (re.search(r"\d,0\d|(^|[\s,:])0,\d", text) and "." not in text):
+        raise ValueError(f"the commas in '{text}' may be decimal marks; write 0.5, and a list as 0.5, 1.5")
+    return text.replace(",", " ").split()
+
+
+def _expand(item: Any) -> list[float]:
+    if not (isinstance(item, str) and ":" in item):
+        return [_number(item)]
+    parts = [_number(part) for part in item.split(":")]
+    if len(parts) != 3 or parts[2] == 0 or (parts[1] - parts[0]) * parts[2] < 0:
+        raise ValueError(f"'{item}' is not start:stop:step, with a step that leads from start to stop")
+    count = steps_between(*parts) + 1
+    if count > MAX_CONDITIONS:
+        raise ValueError(f"'{item}' has {count:,} values; the limit is {MAX_CONDITIONS:,}")
+    return [float(f"{parts[0] + k * parts[2]:.14g}") for k in range(count)]
+
+
+def _as_list(value: Any) -> list[Any]:
+    single = isinstance(value, str) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0
+    return [value] if single else list(value)
+
+
+def number_list(each: Kind, *, unique: bool = False) -> Kind:
+    def convert(value: Any) -> tuple[float, ...]:
+        items = [part for v in _as_list(value) for part in (_list_items(v) if isinstance(v, str) else [v])]
+        values = [each.convert(one) for item in items for one in _expand(item)]
+        return tuple(dict.fromkeys(values) if unique else values)
+
+    return Kind("Numbers", convert)
+
+
+def _flag(value: Any) -> bool:
+    word = str(value).lower()
+    if word not in ("y", "yes", "true", "1", "n", "no", "false", "0"):
+        raise ValueError(f"{value!r} is neither yes nor no")
+    return word[0] in "yt1"
+
+
+def choice(*names: str, **aliases: str) -> Kind:
+    known = {name.lower(): name for name in names} | {alias.lower(): to for alias, to in aliases.items()}
+
+    def convert(value: Any) -> str:
+        word = str(value).strip()
+        if word.lower() not in known:
+            raise ValueError(f"'{word}' is not one of {', '.join(names)}{suggest(word, names)}")
+        return known[word.lower()]
+
+    return Kind("str", convert)
+
+
+def _words(value: Any) -> tuple[str, ...]:
+    items = re.split(r"[\s,;]+", value) if isinstance(value, str) else _as_list(value)
+    return tuple(word for item in items if (word := str(item).strip()))
+
+
+def _path(value: Any) -> Path:
+    if not isinstance(value, (str, os.PathLike)) or "\0" in os.fspath(value):
+        raise ValueError(f"{value!r} is not a path")
+    return Path(os.path.abspath(os.path.expanduser(value)))
+
+
+def _profile(value: Any) -> str:
+    names = [profile.name for profile in _core.all_profiles()]
+    name: str = choice(*names).convert(re.sub(r"[\s_-]", "", str(value)))
+    return name
+
+
+def _grid(value: Any) -> Floats:
+    points = np.array(value, dtype=np.float64)
+    steps = np.diff(points.ravel())
+    if points.ndim != 1 or not points.size or not np.isfinite(points).all():
+        raise ValueError("the grid has to be a one-dimensional array of finite numbers")
+    if not ((steps > 0).all() or (steps < 0).all()):
+        raise ValueError("the grid has to rise, or fall, strictly")
+    points.flags.writeable = False
+    return points
+
+
+QuantumFilter = tuple[tuple[str, tuple[tuple[str, str], ...]], ...]
+
+
+def _quantum_filter(value: Any) -> QuantumFilter:
+    if isinstance(value, str):
+        pattern = r"[\s,]*([^\[\]]+?)\s*\[([^\[\]]*)\]"
+        if re.sub(pattern, "", value).strip():
+            raise ValueError(f"'{value}' is not of the form label[upper,lower;upper,lower]")
+        value = {label: pairs.split(";") for label, pairs in re.findall(pattern, value)}
+    if not isinstance(value, Mapping):
+        raise ValueError("give a mapping from each label to its 'upper,lower' pairs")
+
+    def pair(item: Any) -> tuple[str, str]:
+        parts = item.split(",") if isinstance(item, str) else _as_list(item)
+        if len(parts) != 2:
+            raise ValueError(f"{item!r} is not an upper,lower pair; leave a side blank for any value")
+        upper, lower = ("" if part is None else str(part).strip() for part in parts)
+        return upper, lower
+
+    return tuple(
+        (str(label), tuple(pair(item) for item in _as_list(items or []) if str(item).strip()))
+        for label, items in value.items()
+    )
+
+
+def _wings(value: Any) -> str | tuple[tuple[float, float], ...]:
+    if isinstance(value, str) and value.strip()[:1].isalpha():
+        name: str = choice("pedestal", "hartmann", hartmann2002="hartmann").convert(value)
+        return name
+    if isinstance(value, str):
+        value = [item.split(":") for item in _words(value)]
+    rows = [[_number(part) for part in _as_list(row)] for row in _as_list(value)]
+    if not 1 <= len(rows) <= _core.MAX_WING_PIECES or any(len(row) != 2 for row in rows):
+        raise ValueError(f"give 'pedestal', 'hartmann', or 1 to {_core.MAX_WING_PIECES} (distance, factor) pairs")
+    distances, factors = np.array(rows).T
+    if distances[0] <= 0 or (np.diff(distances) <= 0).any() or (factors <= 0).any():
+        raise ValueError("the distances have to rise from above 0, and the factors to be above 0")
+    return tuple((row[0], row[1]) for row in rows)
+
+
+def _abundance(value: Any) -> float | str:
+    if isinstance(value, str) and value.strip().lower() == "terrestrial":
+        return "terrestrial"
+    result: float = POSITIVE.convert(value)
+    return result
+
+
+POSITIVE = number(0, above=True)
+NOT_NEGATIVE = number(0)
+FLAG = Kind("bool | str", _flag)
+TEXT = Kind("str", lambda value: str(value).strip())
+WORDS = Kind("str | Sequence[str]", _words)
+PATH = Kind("PathLike", _path)
+PROFILE = Kind("str", _profile)
+GRID = Kind("ArrayLike", _grid)
+QUANTUM_FILTER = Kind("str | Mapping[str, Sequence[str]]", _quantum_filter)
+WINGS = Kind("str | Sequence[tuple[float, float]]", _wings)
+ABUNDANCE = Kind("float | str", _abundance)

@@ -1,0 +1,61 @@
+"""The summation on plain arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from . import _core
+from ._engine.run import Run
+from ._errors import InputError
+from ._gpu import core_device
+from ._job.build import make_job
+from ._physics.broadening import sum_settings
+from ._products.cross_sections import UNDERSAMPLED
+from ._types import Floats
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+def sum_profiles(
+    grid: ArrayLike,
+    centre: ArrayLike,
+    strength: ArrayLike,
+    alpha: ArrayLike,
+    gamma: ArrayLike,
+    profile: str = "Voigt",
+    cutoff: float | None = 25,
+    rtol: float = 1e-5,
+    *,
+    wings: str | Sequence[tuple[float, float]] | None = None,
+    threads: int | None = None,
+    device: str = "CPU",
+    gpu_backend: str = "AUTO",
+    gpu_precision: str = "float64",
+) -> Floats:
+    """Return the sum of ``strength`` times a unit-area profile at each point of ``grid``.
+
+    ``alpha`` and ``gamma`` are the Gaussian and Lorentzian half widths; the four arrays broadcast, and
+    they and the grid may be in any order. With no cut-off, only the lines centred inside the grid count.
+    """
+    settings = {"profile": profile, "cutoff": cutoff, "rtol": rtol, "wings": wings, "threads": threads}
+    job = make_job(("cross_section",), settings | {"device": device, "gpu_backend": gpu_backend, "gpu_precision": gpu_precision, "verbose": False})
+    points = np.asarray(grid, dtype=np.float64)
+    try:
+        lines = [np.ravel(column) for column in np.broadcast_arrays(*(np.asarray(c, dtype=np.float64) for c in (centre, strength, alpha, gamma)))]
+    except ValueError as error:
+        raise InputError(f"centre, strength, alpha and gamma have to be numbers of one shape ({error})") from None
+    if points.ndim != 1:
+        raise InputError("the grid has to be one-dimensional")
+    if not points.size:
+        return np.zeros(0)
+    rising, order = (points, slice(None)) if (points[1:] > points[:-1]).all() else np.unique(points, return_inverse=True)
+    run = Run(job)
+    arguments = (_core.Grid(rising, None), sum_settings(job), *lines, core_device(run), run.control)
+    values, undersampled = run.work(lambda: _core.sum_profiles(*arguments))
+    if undersampled:
+        run.warn(UNDERSAMPLED)
+    return values[order]

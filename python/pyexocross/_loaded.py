@@ -1,0 +1,124 @@
+"""Lines kept in memory: for later jobs (``load``), or for one layer after another (``Plan``)."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from . import _core
+from ._engine.reading import Gatherer, Partial, read_here
+from ._engine.run import Run
+from ._errors import InputError
+from ._gpu import core_device
+from ._job.axis import grid_points, rising_wavenumbers, wavenumber_range
+from ._job.build import gather_arguments, make_job
+from ._physics.filters import account
+from ._physics.populations import Populations, weights_from_populations
+from ._products.cross_sections import Spectrum, predissociation_lifetimes
+from ._sources.base import LineList, Needs
+from ._sources.opening import open_list
+from ._types import Floats, Ints
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from typing_extensions import Unpack
+
+    from ._job.arguments import PathLike, Settings
+
+
+class LoadedData:
+    """A line list from ``load``. Pass it as ``data=``; the arguments of ``load`` become the defaults."""
+
+    def __init__(self, source: LineList, arguments: dict[str, object], lines: int) -> None:
+        self._list, self._arguments, self._lines = source, arguments, lines
+
+    def __repr__(self) -> str:
+        return f"<LoadedData {self._list.stem}: {self._lines:,} lines>"
+
+
+def load(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> LoadedData:
+    """Read a line list once, for any number of later calls.
+
+    Up to ``max_memory`` megabytes of lines stay in memory; with a disk cache they go there instead. A range
+    chooses among split files, and a later job that needs other files reads them then.
+    """
+    named = {"inp_filepath": inp_filepath, **arguments}
+    job, given = make_job((), named), gather_arguments((), named)[1]
+    with Run(job) as run:
+        source = open_list(run)
+        if job.cache != "none" and source.kept is None:
+            source.kept = {}
+        low, high = (0, math.inf)
+        if not job.all_transitions and given.keys() & {"min_range", "max_range", "grid"}:
+            low, high = wavenumber_range(job)
+        needs = Needs(low - (job.cutoff or 0), high + (job.cutoff or 0), False, job.alpha_hwhm_colid, job.gamma_hwhm_colid)
+        lines = read_here(run, source, [], needs).counts["read"] if job.cache != "none" else 0
+        run.say(f"loaded {lines:,} lines of {source.stem}")
+    if job.inp_filepath and job.abundance is None and source.database in ("HITRAN", "HITEMP"):
+        given["abundance"] = dataclasses.replace(given["inp_filepath"], value="terrestrial")
+    given = {name: value for name, value in given.items() if name not in ("refresh", "inp_filepath", "data")}
+    return LoadedData(source, dict(given), lines)
+
+
+load_data = load
+
+
+class _Keeper(Gatherer):
+    def __init__(self, run: Run, spectrum: Spectrum) -> None:
+        self._run, self._spectrum, self.needs = run, spectrum, spectrum.needs
+
+    def start(self) -> tuple[_core.Consumer, Callable[[], Partial]]:
+        self.plan = _core.Plan(self._spectrum.model, core_device(self._run))
+        return self.plan, dict
+
+    def merge(self, partial: Partial) -> None:
+        self.counts = self._spectrum.filters.tally(self.plan.counts)
+
+
+class Plan:
+    """Cross sections of one list on one grid, for layer after layer, with no file read after the first.
+
+    It takes the arguments of ``cross_sections``, except that each layer brings its own temperature,
+    pressure and, if it likes, populations. ``run`` releases the GIL, and threads may share a CPU plan.
+    """
+
+    def __init__(self, inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> None:
+        job = make_job(("cross_section",), {"inp_filepath": inp_filepath, **arguments})
+        if job.nlte_method != "L":
+            raise InputError("a plan takes populations for each layer, in place of nlte_method")
+        with Run(job) as run:
+            self._run, self._source = run, open_list(run)
+            self._populations = Populations(run, self._source)
+            self.wavenumber: Floats = rising_wavenumbers(grid_points(job), job.wn_wl_unit)[0].copy()
+            lifetimes = predissociation_lifetimes(run, self._source)
+            spectrum = Spectrum(run, self._source, self._populations, self.wavenumber, None, lifetimes, max(_core.SHIFT_MARGIN, *job.pressures))
+            keeper = _Keeper(run, spectrum)
+            account(run, "plan", read_here(run, self._source, [keeper]).counts, keeper.counts)
+            self._plan = keeper.plan
+
+    @property
+    def state_ids(self) -> Ints:
+        """The states in the order that ``populations`` follows."""
+        return self._source.states().ids.copy()
+
+    def run(self, temperature: float, pressure: float, *, populations: ArrayLike | None = None, out: Floats | None = None) -> Floats:
+        """Return the cross section on ``wavenumber``, in ``out`` if given. Populations are normalised to 1."""
+        if not 0 < temperature < math.inf:
+            raise InputError("the temperature has to be a finite number above 0")
+        if populations is None:
+            population = self._populations.thermal((temperature,))[0]
+        elif self._source.self_contained:
+            raise InputError("a plan takes populations only for a list with a states file")
+        else:
+            weights = weights_from_populations(self._source.states(), np.asarray(populations, dtype=np.float64), "populations")
+            population = self._populations.weighted(temperature, weights)
+        if out is None:
+            out = np.empty(self.wavenumber.size)
+        elif not (out.dtype == np.float64 and out.shape == self.wavenumber.shape and out.flags.c_contiguous and out.flags.writeable):
+            raise InputError(f"out has to be a writable, contiguous float64 array of {self.wavenumber.size} values")
+        self._plan.run(population, pressure, out, self._run.control.threads)
+        return out

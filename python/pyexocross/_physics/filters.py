@@ -1,0 +1,93 @@
+"""Filters choose lines; this builds them, and accounts for the lines that they drop."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+
+from .. import _core
+from .._engine.run import Run
+from .._errors import InputError
+from .._job.values import QuantumFilter
+from .._sources.base import LineList
+from .._sources.states import Label, Value, label_value
+from .._types import Flags
+
+# Reasons that the user chose, and the setting behind each.
+_CHOSEN = {"uncertainty": "UncFilter", "threshold": "Threshold", "other_species": "the choice of species", "unlabelled": "the need for labels"}
+
+
+def _quantum_filter(label: Label, pairs: tuple[tuple[str, str], ...]) -> _core.StateFilter:
+    # Class 0 is for every value that no pair names.
+    classes: dict[Value, int] = {}
+    for text in filter(None, (side for pair in pairs for side in pair)):
+        classes.setdefault(label_value(text), len(classes) + 1)
+    allowed = np.zeros((len(classes) + 1,) * 2, dtype=np.uint8)
+    for pair in pairs:
+        allowed[tuple(classes[label_value(side)] if side else slice(None) for side in pair)] = 1
+    return _core.StateFilter(np.array([classes.get(value, 0) for value in label.values])[label.codes], allowed)
+
+
+class Filters:
+    def __init__(self, source: LineList, low: float = 0, high: float = np.inf) -> None:
+        self._source = source
+        self.selection = source.selection()
+        self.selection.low, self.selection.high = low, high
+        self._reasons: list[str] = []
+
+    @property
+    def needs_states(self) -> bool:
+        return bool(self._reasons)
+
+    def require_states(self, reason: str, good: Flags) -> None:
+        """Keep the lines that join two good states."""
+        self.selection.add_filter(_core.StateFilter(good, np.array([[0, 0], [0, 1]])))
+        self._reasons.append(reason)
+
+    def limit_uncertainty(self, most: float | None) -> None:
+        if most is None:
+            return
+        if self._source.self_contained:
+            self.selection.max_uncertainty = most
+            return
+        states = self._source.states()
+        uncertainty = states.quantity("unc")
+        if uncertainty is None:
+            raise InputError(f"{states.origin}: the states have no uncertainties, which UncFilter needs")
+        self.require_states("uncertainty", (uncertainty >= 0) & (uncertainty <= most))
+
+    def limit_quanta(self, wanted: QuantumFilter) -> None:
+        for name, pairs in wanted:
+            label = self._source.states().label(name)
+            if pairs:
+                self.selection.add_filter(_quantum_filter(label, pairs))
+                self._reasons.append(f"QNsFilter {name}")
+
+    def tally(self, counts: _core.SelectionCounts) -> Counter[str]:
+        tally = Counter(
+            used=counts.kept, other_species=counts.other_species, unknown_energy=counts.unknown_energy, uncertainty=counts.uncertain
+        )
+        tally.update(dict(zip(self._reasons, counts.filtered, strict=False)))
+        return tally
+
+
+def account(run: Run, title: str, read: Counter[str], tally: Counter[str]) -> dict[str, int]:
+    """Log where the lines went, and return the counts. Refuses filters that leave nothing."""
+    dropped = {reason: int(count) for reason, count in (read + tally).items() if reason not in ("read", "used")}
+    if outside := read["read"] - tally["used"] - sum(dropped.values()):
+        dropped["outside_range"] = int(outside)
+    listed = ", ".join(f"{count:,} {reason.replace('_', ' ')}" for reason, count in dropped.items())
+    run.say(f"{title}: {read['read']:,} lines read, {tally['used']:,} used" + (f"; dropped: {listed}" if listed else ""))
+    if tally["unknown_energy"]:
+        run.warn(f"{title}: {tally['unknown_energy']:,} lines have no known lower energy and cannot be used")
+    if not tally["used"]:
+        blamed = [
+            f"{_CHOSEN.get(reason, reason)} dropped {count:,}"
+            for reason, count in dropped.items()
+            if reason in _CHOSEN or reason.startswith("QNsFilter")
+        ]
+        if blamed:
+            raise InputError(f"{title}: no line is left; of those in the range, {', then '.join(blamed)}")
+        run.warn(f"{title}: no line lies in the range")
+    return {"read": int(read["read"]), "used": int(tally["used"]), **dropped}

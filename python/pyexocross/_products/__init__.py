@@ -1,0 +1,1 @@
+"""The things that a job can ask for, one module each."""

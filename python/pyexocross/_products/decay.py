@@ -1,0 +1,55 @@
+"""The sums over each upper state's lines, from which lifetimes and cooling functions follow."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from .. import _core
+from .._engine.reading import Gatherer, Partial
+from .._engine.run import Run
+from .._physics.filters import Filters
+from .._sources.base import LineList, Needs
+from .._types import Floats
+from .base import pack_counts, unpack_counts
+
+
+class DecaySums(Gatherer):
+    def __init__(self, run: Run, source: LineList, by_state: bool) -> None:
+        self._source = source
+        self.recipe = DecaySums, (by_state,)
+        self.needs = Needs(states=by_state)
+        self._states = len(source.states()) if by_state or not source.self_contained else 0
+        self._filters = Filters(source)
+        self._filters.selection.needs_energy = source.self_contained
+        self._species = source.core_species()
+        self.by_state = np.zeros((self._states, 2))  # the sum of A, and of g'A times the wavenumber
+        self.by_energy = np.zeros((0, 3))  # species index, energy, and that second sum
+        self.counts: Counter[str] = Counter()
+        self.without_rate = 0
+
+    def start(self) -> tuple[_core.Consumer, Callable[[], Partial]]:
+        consumer = _core.Decay(self._filters.selection, self._species, self._states, self._source.self_contained)
+
+        def collect() -> Partial:
+            totals = consumer.by_state()
+            rows = np.flatnonzero(totals.any(axis=1))
+            sums = {"rows": rows, "totals": totals[rows], "by_energy": consumer.by_energy()}
+            return sums | {"without_rate": np.int64(consumer.without_rate)} | pack_counts(self._filters.tally(consumer.counts))
+
+        return consumer, collect
+
+    def merge(self, partial: Partial) -> None:
+        self.by_state[partial["rows"]] += partial["totals"]
+        if partial["by_energy"].size:
+            both = np.concatenate([self.by_energy, partial["by_energy"]])
+            keys, index = np.unique(both[:, 0] + 1j * both[:, 1], return_inverse=True)
+            self.by_energy = np.column_stack([keys.real, keys.imag, np.bincount(index, both[:, 2])])
+        self.without_rate += int(partial["without_rate"])
+        self.counts.update(unpack_counts(partial))
+
+    def lifetimes(self) -> Floats:
+        with np.errstate(divide="ignore", over="ignore"):
+            return 1 / self.by_state[:, 0]

@@ -1,0 +1,82 @@
+"""Radiative lifetimes, written into a copy of the states file."""
+
+from __future__ import annotations
+
+import bz2
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._engine.reading import Reading
+from .._engine.run import Run
+from .._physics.filters import account
+from .._sources.base import LineList
+from .._sources.states import States
+from .._sources.states_file import StatesFile
+from .._types import Floats, Ints
+from .._result import Condition
+from . import text
+from .base import Outcome, Product
+from .decay import DecaySums
+
+
+def appender(run: Run, path: Path) -> Callable[[Sequence[Any]], None]:
+    """Return a function that adds text to a file; to a `.bz2` file, as streams made side by side."""
+
+    def append(pieces: Sequence[Any]) -> None:
+        if path.suffix == ".bz2":
+            with ThreadPoolExecutor(run.control.threads) as pool:
+                pieces = list(pool.map(bz2.compress, pieces))
+        run.outputs.append(path, pieces)
+
+    append([b""])
+    return append
+
+
+def state_rows(run: Run, states: States, rows: Ints, ids: Ints, energy: Floats, lifetimes: Floats | None = None) -> list[Any]:
+    """Format states that were rebuilt from lines, in ExoMol's layout."""
+    g, j = states.g[rows], states.j[rows]
+    columns = [
+        text.id_column(ids),
+        text.numbers("12.6f", energy),
+        text.numbers("8.1f" if (g % 1).any() else "6d", g),
+        text.numbers("7.1f" if (j % 1).any() else "7d", j),
+    ]
+    if lifetimes is not None:
+        columns.append(text.numbers("12.4E", lifetimes))
+    columns += [text.label_column(label, rows) for label in states.labels.values()]
+    return text.format_rows(run, columns, rows.size)
+
+
+class Lifetimes(Product):
+    folder_name = "lifetime"
+
+    def __init__(self, run: Run, source: LineList, decay: DecaySums) -> None:
+        super().__init__(run, source)
+        self._decay = decay
+        self.gatherers = [decay]
+
+    def finish(self, reading: Reading) -> Outcome:
+        run, source, states = self.run, self.source, self.source.states()
+        counts = account(run, "lifetimes", reading.counts, self._decay.counts)
+        lifetimes = self._decay.lifetimes()
+        rows = np.flatnonzero(np.any([states.of_species(one.index) for one in source.species], axis=0))
+        if source.self_contained:
+            run.warn(f"{source.stem}: the lifetimes cover only the states, and the lines, that are present")
+        if self._decay.without_rate:
+            run.warn(f"{self._decay.without_rate:,} lines have neither A nor a degeneracy, and add to no lifetime")
+        if self.writes:
+            append = appender(run, self.file(f"{source.stem}.states{'.bz2' * self.job.compress}"))
+            if isinstance(states, StatesFile):
+                place = states.lifetime_column()
+                run.work(lambda: _core.write_lifetimes(states.table, lifetimes, *place, lambda part: append([part]), run.control))
+            else:
+                append(state_rows(run, states, rows, states.ids[rows], states.energy[rows], lifetimes[rows]))
+        outcome = Outcome({}, {"state_id": states.ids[rows]}, {"state_id": "dimensionless", "data": "s"}, counts)
+        if self.keeps:
+            outcome.data[Condition()] = states.frame(lifetimes).iloc[rows].reset_index(drop=True)
+        return outcome

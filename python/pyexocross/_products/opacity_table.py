@@ -1,0 +1,150 @@
+"""Pressure-temperature tables, made and written a slab of the spectrum at a time."""
+
+from __future__ import annotations
+
+import dataclasses
+import errno
+import math
+import os
+import shutil
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._engine.cluster import gather
+from .._engine.files import check_writable, naming_errors, safe_name
+from .._engine.reading import Reading
+from .._engine.resources import require_memory
+from .._engine.run import Run
+from .._errors import InputError
+from .._job.axis import grid_points, grid_size, rising_wavenumbers
+from .._physics.populations import Populations
+from .._sources.base import LineList
+from .._types import Floats
+from . import table_file
+from .base import Outcome, Product
+from .cross_sections import CrossSectionSums, account_sums, predissociation_lifetimes
+
+SLAB_BYTES = 400 << 20
+_FEWEST_POINTS_IN_A_BAND = 16
+
+
+def k_coefficients(values: Floats, widths: Floats) -> Floats:
+    """Return the opacity of each row of one band at the points of the g quadrature.
+
+    The points alone miss the few strongest values, which carry the absorption when the band is thin.
+    Those that stand for them are therefore scaled so that the quadrature gives the band's true mean.
+    """
+    samples, weights = table_file.g_quadrature()
+    order = np.argsort(values, axis=-1)
+    ranked, shares = np.take_along_axis(values, order, -1), (widths / widths.sum())[order]
+    middles = np.cumsum(shares, axis=-1) - shares / 2
+    k = np.array([np.interp(samples, g, row) for g, row in zip(middles, ranked, strict=True)])
+    missing = (ranked * shares).sum(axis=-1) - k @ weights
+    k[:, -1] += np.maximum(missing, 0) / weights[-1]
+    total = k @ weights
+    return k * (1 + np.minimum(missing, 0) / np.where(total > 0, total, 1))[:, None]
+
+
+class OpacityTable(Product):
+    folder_name = "tables"
+
+    def __init__(self, run: Run, source: LineList, populations: Populations) -> None:
+        super().__init__(run, source)
+        job, self._populations = run.job, populations
+        if job.abs_emi != "Ab" or job.nlte_method in "TD":
+            raise InputError("an opacity table holds absorption at one temperature: no emission, and no method T or D")
+        if not _core.find_profile(job.profile).uses_gamma and len(job.pressures) > 1:
+            run.warn(f"the {job.profile} profile is the same at every pressure; a table usually has profile='Voigt'")
+        require_memory(48 * grid_size(job), "the grid", "ask for fewer points")
+        self._points = rising_wavenumbers(grid_points(job), job.wn_wl_unit)[0]
+        self._edges, self._centres = self._axis()
+        self._path = job.path or self.folder
+        if self._path.is_dir() or not self._path.suffix:
+            self._path /= safe_name(table_file.default_name(job, source, self._edges, self._centres is not None))
+        table_file.h5py()
+
+    def _axis(self) -> tuple[Floats, Floats | None]:
+        """Return the table's own points; for a k-table, the edges and the centres of its bands."""
+        job, points = self.job, self._points
+        edges, centres = table_file.read_grid(job.grid_from) if job.grid_from else (points, None)
+        if job.grid_from and centres is None:
+            self._points = points = edges
+            # The range follows the grid.
+            self.run.job = self.job = dataclasses.replace(job, min_range=edges[0], max_range=edges[-1], wn_wl="WN", wn_wl_unit="cm-1")
+        if centres is None and job.k_resolving_power:
+            if points[0] <= 0:
+                raise InputError("bands of constant resolving power need a range that starts above 0")
+            count = max(round(job.k_resolving_power * math.log(points[-1] / points[0])), 1)
+            edges = np.geomspace(points[0], points[-1], min(count, points.size) + 1)
+            centres = 0.5 * (edges[:-1] + edges[1:])
+        if centres is not None and np.diff(np.searchsorted(points, edges)).min() < _FEWEST_POINTS_IN_A_BAND:
+            raise InputError(
+                f"each band of a k-table, from {edges[0]:g} to {edges[-1]:g} cm-1, needs at least {_FEWEST_POINTS_IN_A_BAND} "
+                "grid points; make the grid finer (resolving_power=1e6 is usual) or its range wider"
+            )
+        return edges, centres
+
+    def check_output(self) -> None:
+        check_writable(self._path.parent)
+
+    def _slabs(self, starts: Any) -> list[tuple[int, int]]:
+        """Group the table's points or bands, which begin at the grid points ``starts``."""
+        size = max(SLAB_BYTES // (8 * len(self.job.temperatures) * len(self.job.pressures)), 1)
+        cuts = np.unique([*np.searchsorted(starts, np.arange(starts[0], starts[-1], size)), len(starts) - 1])
+        return list(pairwise(cuts.tolist()))
+
+    def _pieces(self, read: Counter[str], counts: Counter[str]) -> Iterator[tuple[slice, Floats]]:
+        """Yield each slab's place in the table, and its values by temperature and pressure."""
+        run, source, points = self.run, self.source, self._points
+        bins = _core.Grid(points, None).edges()
+        starts = np.arange(points.size + 1) if self._centres is None else np.searchsorted(points, self._edges)
+        slabs, lifetimes = self._slabs(starts), predissociation_lifetimes(run, source)
+        if len(slabs) > 1 and source.kept is None and run.job.cache != "none":
+            source.kept = {}
+        with run.bar("slabs", len(slabs) if len(slabs) > 1 else 0, "slab") as bar:
+            for done, (begin, end) in enumerate(slabs):
+                first, last = starts[begin], starts[end]
+                sums = CrossSectionSums(run, source, (points[first:last], bins[first : last + 1]), lifetimes, self._populations)
+                read += gather(run, source, [sums], f"slab {points[first]!r} {points[last - 1]!r} {last - first}").counts
+                counts += sums.counts
+                if self._centres is None:
+                    yield slice(begin, end), sums.values
+                else:
+                    yield slice(begin, end), self._correlate(sums.values, np.diff(bins[first : last + 1]), starts[begin : end + 1] - first)
+                del sums
+                bar.show(done + 1)
+
+    def _correlate(self, values: Floats, widths: Floats, starts: Any) -> Floats:
+        rows = values.reshape(-1, widths.size)
+        pool = ThreadPoolExecutor(self.run.control.threads)
+        try:
+            bands = list(pool.map(lambda a, b: k_coefficients(rows[:, a:b], widths[a:b]), starts[:-1], starts[1:]))
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return np.stack(bands, axis=1).reshape(*values.shape[:2], len(bands), -1)
+
+    def finish(self, reading: Reading) -> Outcome:
+        job = self.job
+        read: Counter[str] = Counter()
+        counts: Counter[str] = Counter()
+        staged = self.run.outputs.stage(self._path)
+        columns = self._edges.size if self._centres is None else 16 * self._centres.size
+        if shutil.disk_usage(staged.parent).free < 8 * columns * len(job.pressures) * len(job.temperatures) + 2**20:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(self._path))
+        # Through a Python file, a full disk is an ordinary OSError.
+        with staged.open("r+b", buffering=0) as raw, table_file.h5py().File(raw, "w") as file:
+            table = table_file.create(file, job, self.source, self._edges, self._centres)
+            for place, values in self._pieces(read, counts):
+                with naming_errors(self._path):
+                    for row, p in enumerate(np.argsort(job.pressures)):
+                        for column, t in enumerate(np.argsort(job.temperatures)):
+                            table[row, column, place] = values[t, min(p, values.shape[1] - 1)]
+                del values
+            table_file.record_origin(file, job, self.source)
+        return Outcome(counts=account_sums(self.run, "opacity table (summed over its slabs)", read, counts))

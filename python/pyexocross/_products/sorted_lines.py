@@ -1,0 +1,52 @@
+"""The lines themselves, in order and a slab at a time, for products with a row for each."""
+
+from __future__ import annotations
+
+import functools
+import os
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+from .. import _core
+from .._engine.reading import Gatherer, Partial
+from .._engine.run import Run
+from .._physics.filters import Filters
+from .._sources.base import Needs
+from .text import ROWS_AT_ONCE
+
+_MEMORY_BYTES = 100 << 20
+
+
+class SortedLines(Gatherer):
+    def __init__(self, run: Run, filters: Filters) -> None:
+        self._run, self._filters = run, filters
+        self.needs = Needs(filters.selection.low, filters.selection.high, states=True)
+        self.counts: Counter[str] = Counter()
+
+    def start(self) -> tuple[_core.Consumer, Callable[[], Partial]]:
+        selection, folder = self._filters.selection, self._run.job.save_path
+        if self._run.job.output == "memory":
+            self._lines = _core.SortedLines(selection, 2**62, -1, b"")
+        else:
+            # The scratch file has no name, so not even a kill leaves it behind.
+            existing = next(path for path in (folder, *folder.parents) if path.exists())
+            with tempfile.TemporaryFile(dir=existing) as scratch:
+                self._lines = _core.SortedLines(selection, _MEMORY_BYTES, scratch.fileno(), os.fsencode(folder))
+        return self._lines, dict
+
+    def merge(self, partial: Partial) -> None:
+        self.counts = self._filters.tally(self._lines.counts)
+
+    def slabs(self, title: str, falling: bool = False) -> Iterator[_core.Chunk]:
+        """Yield slabs, each sorted by rising wavenumber; with ``falling``, the highest slab first."""
+        run = self._run
+        ranges = list(pairwise(self._lines.slab_edges(ROWS_AT_ONCE)))
+        with run.bar(title, self._lines.counts.kept, " lines") as bar:
+            done = 0
+            for low, high in reversed(ranges) if falling else ranges:
+                slab = run.work(functools.partial(self._lines.slab, low, high, run.control))
+                yield slab
+                done += len(slab)
+                bar.show(done)

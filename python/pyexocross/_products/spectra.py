@@ -1,0 +1,23 @@
+"""What stick spectra, cross sections and tables share: populations and filters."""
+
+from __future__ import annotations
+
+from .._job.options import Job
+from .._physics.filters import Filters
+from .._physics.populations import Populations
+from .._sources.base import LineList
+
+
+def spectrum_filters(job: Job, source: LineList, populations: Populations, low: float, high: float) -> Filters:
+    filters = Filters(source, low, high)
+    # Only LTE absorption can do without the lower energy, by keeping S at 296 K.
+    filters.selection.needs_energy = source.self_contained and (job.abs_emi == "Em" or populations.needs_states)
+    filters.limit_uncertainty(job.unc_filter)
+    filters.limit_quanta(job.qns_filter)
+    if populations.left_out is not None:
+        filters.require_states("unlabelled", ~populations.left_out)
+    return filters
+
+
+def unscaled_warning(count: int) -> str:
+    return f"{count:,} lines have no known lower energy, and keep their intensity at 296 K"

@@ -1,0 +1,155 @@
+"""Conversion of ExoMol, ExoAtom and ExoMolHR lists to HITRAN's 160-character records."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from .. import _core
+from .._engine.reading import Reading
+from .._engine.run import Run
+from .._errors import InputError
+from .._physics.broadening import mixture
+from .._physics.filters import Filters, account
+from .._physics.populations import NO_WEIGHTS
+from .._sources import quanta
+from .._sources.base import LineList
+from .._sources.species import code_from_species_id, hitran_isotopologue
+from .._sources.states import Label
+from .._types import Floats, Rows
+from . import text
+from .base import Outcome, Product
+from .sorted_lines import SortedLines
+
+_UNKNOWN_SPECIES = 9901
+# Names that ExoMol gives to HITRAN's labels.
+_EXOMOL_NAMES = {"v1": "v", "Sym": "e/f", "X": "ElecState", "l2": "L2"}
+
+
+def conversion_lines(run: Run, source: LineList, needs_energy: bool = False) -> SortedLines:
+    job = run.job
+    filters = Filters(source, job.conversion_min_freq, job.conversion_max_freq or math.inf)
+    filters.limit_uncertainty(job.conversion_unc)
+    filters.selection.needs_energy = needs_energy
+    return SortedLines(run, filters)
+
+
+def error_codes(uncertainty: Floats) -> Floats:
+    """Code k stands for 10⁻ᵏ up to 10¹⁻ᵏ cm⁻¹; 0 for worse, or unknown."""
+    limits = np.array([float(f"1e-{k}") for k in range(9)])
+    codes: Floats = ((uncertainty[:, None] < limits) & (uncertainty[:, None] >= 0)).sum(axis=1).astype(np.float64)
+    return codes
+
+
+class ToHitran(Product):
+    folder_name = "conversion"
+
+    def __init__(self, run: Run, source: LineList) -> None:
+        super().__init__(run, source)
+        job, one = run.job, source.species[0]
+        self._lines = conversion_lines(run, source)
+        self.gatherers = [self._lines]
+        known = hitran_isotopologue(one.slug)
+        code = code_from_species_id(job.species_id) if job.species_id else known.code if known else _UNKNOWN_SPECIES
+        self._species_text = f"{code // 100:2d}{'1234567890ABCDEFGH'[code % 100 - 1]}"
+        abundance = source.abundance(one) if job.abundance else source.definition.hitran_abundance or 1
+        if known and not job.abundance and abundance == 1:
+            run.warn(f"S is written for pure {one.slug}; HITRAN's own files, and codes that read them, have abundance='terrestrial'")
+        scale = abundance / source.partition(one, [_core.REFERENCE_TEMPERATURE])[0]
+        self._population = _core.Population(_core.REFERENCE_TEMPERATURE, [scale], NO_WEIGHTS, False)
+        self._air, self._self = (mixture(run, source, [(gas if source.broadening_file(gas) else "Default", 1)]) for gas in ("air", "self"))
+        plain = ((quanta.BLANK, 10), ("J", 5))
+        layout = quanta.class_layout(known.molecule, known.code) if known else quanta.Layout(((quanta.BLANK, 15),), plain, plain)
+        self._layout = quanta.with_user_fields(layout, job, reading=False)
+        self._formats = dict(zip(job.global_qn_label_list + job.local_qn_label_list, job.global_qn_format_list + job.local_qn_format_list, strict=False))
+        self._labels = {name: self._label(name) for name in self._layout.names()}
+        self._overflows: Counter[str] = Counter()
+
+    def _label(self, name: str) -> Label | None:
+        states = self.source.states()
+        if name in quanta.OF_TRANSITION:
+            return None
+        if name in self._formats:
+            return states.label(name)
+        found = states.find(name) or states.find(_EXOMOL_NAMES.get(name, name))
+        # HITRAN marks the parity of a linear molecule, but not of a closed-shell diatomic.
+        diatomic = self._layout.vibration == ((quanta.BLANK, 13), ("v1", 2))
+        try:
+            return states.label(found) if found and not (name == "Sym" and diatomic) else None
+        except InputError:  # A doubtful column that nobody asked for stays blank.
+            return None
+
+    def _quanta(self, fields: quanta.Fields, rows: Rows, change: Floats) -> list[text.Column]:
+        columns = []
+        for name, width in filter(lambda field: field[1], fields):
+            label = self._labels[name]
+            if name == "Br":
+                branch = np.where(np.isin(change, range(-2, 3)), change + 2, len(quanta.BRANCHES))
+                columns.append(text.texts([*quanta.BRANCHES, ""], branch, width))
+            elif label is None:
+                columns.append(text.texts([""], None, width))
+            else:
+                words = [word.encode("ascii", "replace").decode() for word in label.printed(self._formats.get(name), missing="")]
+                wide = np.array([len(word) > width for word in words])
+                self._overflows[f"values of {name} do not fit their field and are written as *"] += int(wide[label.codes[rows]].sum())
+                columns.append(text.texts([word if len(word) <= width else "*" * width for word in words], label.codes[rows], width))
+        return columns
+
+    def _uncertainty(self, slab: _core.Chunk) -> Floats:
+        if "uncertainty" in slab:
+            return slab["uncertainty"]
+        try:
+            own = self.source.states().quantity("unc")
+        except InputError:
+            own = None
+        if own is None:
+            return np.full(len(slab), np.nan)
+        own = np.where(own >= 0, own, np.nan)
+        return np.hypot(own[slab.states(True)], own[slab.states(False)])
+
+    def _records(self, slab: _core.Chunk) -> list[object]:
+        states, reference = self.source.states(), _core.REFERENCE_TEMPERATURE
+        intensity = _core.intensities(slab, self.source.core_species(), False, self._population)
+        keep = intensity >= (self.job.conversion_threshold or 0)
+        self._lines.counts.update(used=-int((~keep).sum()), threshold=int((~keep).sum()))
+        upper, lower = slab.states(True)[keep], slab.states(False)[keep]
+        air, hotter, own = (
+            _core.lorentz_widths(slab, gas, temperature, _core.BAR_PER_ATM)[keep]
+            for gas, temperature in ((self._air, reference), (self._air, math.e * reference), (self._self, reference))
+        )
+        exponent = np.log(np.divide(air, hotter, out=np.ones_like(air), where=air > 0))
+        change = states.j[upper] - states.j[lower]
+        before = {
+            "wavenumbers": ("12.6f", slab["wavenumber"][keep]),
+            "intensities": ("10.3E", intensity[keep]),
+            "Einstein coefficients": ("10.3E", slab["einstein_a"][keep]),
+            "air widths": ("5.4f", air),
+            "self widths": ("5.3f", own),
+            "lower energies": ("10.4f", slab["lower_energy"][keep]),
+            "exponents": ("4.2f", exponent),
+        }
+        layout = self._layout
+        columns = [text.texts([self._species_text]), *(text.numbers(*pair) for pair in before.values()), text.texts(["0.000000"])]
+        for fields, rows in ((layout.vibration, upper), (layout.vibration, lower), (layout.upper, upper), (layout.lower, lower)):
+            columns += self._quanta(fields, rows, change)
+        columns += [text.numbers("1d", error_codes(self._uncertainty(slab)[keep])), text.texts(["00000" + " 0" * 6 + " "])]
+        columns += [text.numbers("7.1f", states.g[rows]) for rows in (upper, lower)]
+        try:
+            pieces, shortened = _core.format_rows(columns, upper.size, True, self.run.control)
+        except InputError as error:
+            raise InputError(f"{self.source.stem}, lines from {slab['wavenumber'][0]:.6f} cm-1: {error} in a HITRAN record") from None
+        for name, count in zip((*before, "degeneracies"), (*shortened[1 : len(before) + 1], sum(shortened[-2:])), strict=True):
+            self._overflows[f"{name} have fewer decimals, to fit their field"] += count
+        return pieces
+
+    def finish(self, reading: Reading) -> Outcome:
+        source = self.source
+        path = self.file(f"{source.stem}.par", "ExoMolHR2HITRAN" if source.database == "ExoMolHR" else "ExoMol2HITRAN")
+        self.run.outputs.stage(path)
+        for slab in self._lines.slabs("records"):
+            self.run.outputs.append(path, self._records(slab))
+        for what, count in (+self._overflows).items():
+            self.run.warn(f"{path.name}: {count:,} {what}")
+        return Outcome(counts=account(self.run, "conversion", reading.counts, self._lines.counts))

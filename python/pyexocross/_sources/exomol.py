@@ -1,0 +1,161 @@
+"""ExoMol and ExoAtom: a states file, and transitions that refer to it."""
+
+from __future__ import annotations
+
+import copy
+import math
+import re
+from collections import defaultdict
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .. import _core
+from .._engine.run import Run
+from .._errors import InputError, MissingFileError
+from .base import LineList, Needs, Unit, descend, visible
+from .definition import read_definition
+from .species import Isotopologue, formula_from_name, mass_from_name
+from .states_file import StatesFile
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+_NAME = re.compile(r"(.+)\.(states|trans|pf|def|def\.json|adef\.json)(\.bz2)?", re.I)
+
+
+def _files_by_kind(folder: Path) -> dict[str, dict[str, Path]]:
+    """Map each kind of file to the files by stem. Of a plain and a compressed copy, the plain one."""
+    found: dict[str, dict[str, Path]] = defaultdict(dict)
+    for path in visible(folder):
+        match = _NAME.fullmatch(path.name)
+        if match and not (match[3] and match[1].lower() in found[match[2].lower()]):
+            found[match[2].lower()][match[1].lower()] = path
+    return found
+
+
+def checked_mass(run: Run, name: str, declared: float | None, origin: object) -> float:
+    """Return the declared mass, unless the isotopologue's name contradicts it. NaN if neither is known."""
+    from_name = mass_from_name(name)
+    if from_name is None or declared is None:
+        return declared or (from_name[0] if from_name else math.nan)
+    mass, exact = from_name
+    if math.isclose(mass, declared, rel_tol=1e-4 if exact else 0.2, abs_tol=1e-3):
+        return declared
+    run.warn(f"{origin}: the mass {declared:g} Da is not that of {name}; using {mass:.6f} Da")
+    return mass
+
+
+class ExoMolList(LineList):
+    def __init__(self, run: Run, database: str) -> None:
+        super().__init__(run)
+        job, self.database = run.job, database
+        atomic = database == "ExoAtom"
+        names = [(job.atom or job.molecule) if atomic else job.molecule, job.isotopologue, job.dataset]
+        if atomic and job.molecule and job.atom:
+            names[1] = None
+        found = descend(job.read_path, names)
+        self.folder = found.parent if found.is_file() else found
+        self._files = _files_by_kind(self.folder)
+        self._states_path = self._choose_states(found, names)
+        self._key = self._states_path.name[: self._states_path.name.lower().rindex(".states")]
+        species, _, dataset = self._key.partition("__")
+        self.dataset = dataset or job.dataset or self.folder.name
+        if mass_from_name(species) is None:
+            species = names[1] or names[0] or species
+        self.isotopologue = species
+        in_tree = self.folder.parent.name == species and self.folder.name == dataset and not atomic
+        self.molecule = names[0] or (self.folder.parent.parent.name if in_tree else formula_from_name(species))
+        if not names[0] and not re.fullmatch(r"(cis-|trans-)?([A-Z][a-z]?\d*)+(_p)?", self.molecule):
+            self.molecule = formula_from_name(species)
+
+        own = {kind: files.get(self._key.lower()) for kind, files in self._files.items()}
+        self.definition = read_definition(own.get("def.json") or own.get("adef.json") or own.get("def"))
+        mass = checked_mass(run, species, self.definition.mass, self.definition.path)
+        self.species = [Isotopologue(self.molecule, species, mass)]
+        if partition := job.partition_file or own.get("pf"):
+            self.partition_files[0] = partition
+        self._only = found if found.is_file() and ".trans" in found.name.lower() else None
+        self._states: StatesFile | None = None
+        self.inputs |= {self._states_path, *filter(None, [self.definition.path])}
+
+    def _choose_states(self, found: Path, names: list[str | None]) -> Path:
+        candidates = self._files["states"]
+        if found.is_file() and len(candidates) > 1:
+            name = found.name.lower()
+            candidates = {stem: path for stem, path in candidates.items() if name.startswith((f"{stem}.", f"{stem}__"))}
+        for part, wanted in enumerate(names[1:]):
+            candidates = {
+                stem: path
+                for stem, path in candidates.items()
+                if not wanted or "__" not in stem or stem.split("__")[part] == wanted.lower()
+            }
+        if not candidates:
+            wanted = f"{names[1] or names[0] or '*'}__{names[2] or '*'}.states[.bz2]"
+            raise MissingFileError(f"{self.folder}: no states file {wanted}")
+        if len(candidates) > 1:
+            listed = ", ".join(path.name for path in candidates.values())
+            raise InputError(f"{self.folder}: several data sets are here ({listed}); name the isotopologue and the data set")
+        return next(iter(candidates.values()))
+
+    def for_run(self, run: Run) -> Self:
+        view = super().for_run(run)
+        view._states = copy.copy(self.states())
+        view._states.attach(run)
+        return view
+
+    def states(self) -> StatesFile:
+        if self._states is None:
+            self._states = StatesFile(self.run, self._states_path, self.definition)
+        return self._states
+
+    def transition_files(self) -> tuple[dict[tuple[float, float], Path], dict[str, Path]]:
+        """Return the main files by their range, and the further ones by their suffix."""
+        ranges, further = {}, {}
+        key = self._key.lower()
+        for stem, path in self._files["trans"].items():
+            if stem == key:
+                ranges[0.0, math.inf] = path
+            elif match := re.fullmatch(re.escape(key) + r"__(\d+(?:\.\d+)?)-(\d+(?:\.\d+)?)", stem):
+                ranges[float(match[1]), float(match[2])] = path
+            elif stem.startswith(f"{key}__"):
+                further[path.name[len(key) + 2 : len(stem)]] = path
+        return dict(sorted(ranges.items())), further
+
+    def _check_coverage(self, ranges: dict[tuple[float, float], Path], needs: Needs) -> None:
+        for before, after in pairwise(ranges):
+            if after[0] < before[1]:
+                raise InputError(f"{ranges[before]} and {ranges[after].name} cover the same wavenumbers; keep one")
+        last = self.definition.max_wavenumber
+        spans = [(0.0, 0.0), *ranges, (last, last)] if last else list(ranges)
+        gaps = [(max(a[1], needs.low), min(b[0], needs.high)) for a, b in pairwise(spans)]
+        if missing := [f"{low:g}-{high:g}" for low, high in gaps if low < high]:
+            self.run.warn(f"{self.folder}: a gap in the transitions files, none covers {', '.join(missing)} cm-1")
+
+    def units(self, needs: Needs) -> list[Unit]:
+        ranges, further = self.transition_files()
+        if self._only:
+            paths = [self._only]
+        elif not ranges:
+            raise MissingFileError(f"{self.folder}: no transitions file {self._key}.trans[.bz2], whole or split")
+        else:
+            self._check_coverage(ranges, needs)
+            paths = [path for (low, high), path in ranges.items() if high > needs.low and low <= needs.high]
+        extra = {name.lower() for name in self.run.job.extra_transitions}
+        if absent := extra - {name.lower() for name in further}:
+            raise MissingFileError(f"{self.folder}: no file {self._key}__{min(absent).upper()}.trans[.bz2]")
+        paths += [path for name, path in further.items() if name.lower() in extra and path not in paths]
+        if unread := [name for name, path in further.items() if path not in paths]:
+            self.run.warn(f"{self.folder}: further transitions ({', '.join(unread)}) are not read; ExtraTransitions asks for them")
+        self.inputs.update(paths)
+        return [Unit(path, path.stat().st_size) for path in paths]
+
+    def open_pass(self, needs: Needs, consumers: list[_core.Consumer]) -> _core.Pass:
+        return _core.Pass(self.states().table, len(self.states()), consumers)
+
+    def read(self, into: _core.Pass, unit: Unit, needs: Needs, keep: _core.Store | None) -> dict[str, Any]:
+        columns = (needs.doppler_column or -1, needs.lorentz_column or -1)
+        return into.read_text(unit.spec(), False, None, *columns, self.run.job.on_bad_line == "skip", keep, self.run.control)
+
+    def cache_identity(self, unit: Unit, needs: Needs) -> tuple[list[Any], list[Path]]:
+        return [needs.doppler_column, needs.lorentz_column], [unit.path, self._states_path]

@@ -1,0 +1,172 @@
+"""HITRAN's four fields of quanta: their layout for each molecule, and the states that they name."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._job.options import Job
+from .._types import Flags, Floats
+from .states import Label, format_width, label_value
+
+FIELD_WIDTH = 15
+BLANK = "_"
+BRANCHES = "OPQRS"  # J' - J" from -2 to 2
+Fields = tuple[tuple[str, int], ...]
+
+_SIX = "v1:2 v2:2 v3:2 v4:2 v5:2 v6:2"
+# After HITRAN2020 (Gordon et al. 2022, JQSRT 277, 107949).
+_GLOBAL = {
+    "CO HF HCl HBr HI N2 NO_p H2 CS": "_:13 v1:2",
+    "O2 NO OH ClO SO S2": "_:6 X:2 Omega:3 _:2 v1:2",
+    "CO2": "_:6 v1:2 v2:2 l2:2 v3:2 r:1",
+    "N2O OCS HCN CS2": "_:7 v1:2 v2:2 l2:2 v3:2",
+    "H2O O3 SO2 NO2 HOCl H2S HO2 HOBr": "_:9 v1:2 v2:2 v3:2",
+    "PH3 NF3": "_:5 v1:2 v2:2 v3:2 v4:2 S:2",
+    "NH3": "_:1 v1:1 v2:1 v3:1 v4:1 _:1 l3:1 l4:1 _:1 l:1 _:1 Gvib:4",
+    "C2H2": "_:1 v1:1 v2:1 v3:1 v4:2 v5:2 l4:2 l5:2 +/-:1 _:1 S:1",
+    "C4H2": "_:1 v1:1 v2:1 v3:1 v4:1 v5:1 v6:1 v7:1 v8:1 v9:1 _:1 Sym:1 _:1 S:2",
+    "HC3N": "_:2 v1:1 v2:1 v3:1 v4:1 v5:1 v6:1 v7:1 l5:2 l6:2 l7:2",
+    "C2N2": "v1:2 v2:2 v3:2 v4:2 v5:2 l:2 +/-:1 r:1 S:1",
+    "H2CO COF2 COCl2": f"_:3 {_SIX}",
+    "H2O2": "_:3 v1:2 v2:2 v3:2 n:1 Tau:1 v5:2 v6:2",
+    "SO3 CH3": "v1:2 v2:2 v3:2 l3:2 v4:2 l4:2 Gvib:3",
+    "H3_p": "_:5 v1:2 v2:2 l2:2 _:1 Gtot:3",
+    "CH4 CF4 GeH4": "_:3 v1:2 v2:2 v3:2 v4:2 n:2 C:2",
+}
+_SYMMETRIC_TOP = "J:3 K:3 l:2 C:2 Sym:1 F:4"
+# The upper state's layout, then the lower's where it differs.
+_LOCAL = {
+    "CO HF HCl HBr HI N2 NO_p H2 CS CO2 N2O OCS HCN CS2 C2H2 HC3N C2N2": "m:1 _:9 F:5 / _:5 Br:1 J:3 Sym:1 F:5",
+    "C4H2": "l6:2 l7:2 l8:2 l9:2 _:7 / l6:2 l7:2 l8:2 l9:2 _:1 Br:1 J:3 Sym:1 _:1",
+    "CH4 SF6 CF4 GeH4": "_:2 J:3 C:2 alpha:3 F:5",
+    "CH3Cl CH3Br CH3F CH3I CH3OH CH3CN PH3 NF3": _SYMMETRIC_TOP,
+    "NH3": "J:2 K:3 l:2 _:1 Grot:3 Gtot:3 _:1",
+    "C2H6": "J:3 K:3 l:2 Sym:3 F:4",
+    "SO3 CH3": "J:3 K:3 _:2 Grot:3 Gtot:3 _:1",
+    "H3_p": "J:3 Sym:2 G:3 U:2 K:3 _:2",
+    "O2 SO S2": "_:10 F:5 / _:1 BrN:1 N:3 Br:1 J:3 F:5 M:1",
+    "NO ClO": "m:1 _:9 F:5 / _:2 Br:2 J:5 Sym:1 F:5",
+    "OH": "_:10 F:5 / _:1 Br:2 J:5 Sym:2 F:5",
+}
+_ASYMMETRIC_ROTOR = "J:3 Ka:3 Kc:3 F:5 Sym:1"
+_CH3D = (603, 604)
+# These describe the transition, and not one of its states.
+OF_TRANSITION = (BLANK, "Br", "BrN", "m", "M")
+
+
+@dataclass(frozen=True)
+class Layout:
+    vibration: Fields
+    upper: Fields
+    lower: Fields
+
+    @property
+    def has_branch(self) -> bool:
+        return any(name == "Br" for name, _ in self.lower)
+
+    def names(self) -> set[str]:
+        return {name for name, _ in self.vibration + self.upper + self.lower}
+
+
+def _fields(text: str) -> Fields:
+    return tuple((name, int(width)) for name, _, width in (item.rpartition(":") for item in text.split()))
+
+
+def class_layout(molecule: str, code: int) -> Layout:
+    def find(table: dict[str, str], default: str) -> str:
+        return next((text for names, text in table.items() if molecule in names.split()), default)
+
+    vibration, local = find(_GLOBAL, "VibBand:15"), find(_LOCAL, _ASYMMETRIC_ROTOR)
+    if code in _CH3D:
+        vibration, local = "VibBand:15", _SYMMETRIC_TOP
+    upper, _, lower = local.partition(" / ")
+    return Layout(_fields(vibration), _fields(upper), _fields(lower or upper))
+
+
+def user_fields(key: str, names: tuple[str, ...], formats: tuple[str, ...], pad_left: bool) -> Fields:
+    widths = [format_width(format) for format in formats]
+    if len(names) != len(formats) or 0 in widths or sum(widths) > FIELD_WIDTH:
+        raise InputError(f"{key}Format needs one format for each of {key}Label, {FIELD_WIDTH} characters in all at most")
+    fields = tuple((BLANK if name.lower() == "none" else name, width) for name, width in zip(names, widths, strict=True))
+    padding = ((BLANK, FIELD_WIDTH - sum(widths)),)
+    return padding + fields if pad_left else fields + padding
+
+
+def with_user_fields(layout: Layout, job: Job, reading: bool) -> Layout:
+    if job.global_qn_label_list:
+        layout = replace(layout, vibration=user_fields("GlobalQN", job.global_qn_label_list, job.global_qn_format_list, True))
+    if job.local_qn_label_list:
+        branch = "Br" in job.local_qn_label_list
+        local = user_fields("LocalQN", job.local_qn_label_list, job.local_qn_format_list, branch or not reading)
+        layout = replace(layout, upper=_fields("_:10 F:5") if branch else local, lower=local)
+    return layout
+
+
+def _cut(text: Any, fields: Fields) -> dict[str, Any]:
+    """Cut rows of 15 bytes into stripped byte strings. Text in the blanks stays with the next label."""
+    pieces, start, at = {}, 0, 0
+    for name, width in fields:
+        at += width
+        if name != BLANK:
+            pieces[name] = np.char.strip(np.ascontiguousarray(text[:, start:at]).view(f"S{at - start}")[:, 0])
+            start = at
+    return pieces
+
+
+def _numbers(texts: Any) -> Floats:
+    distinct, codes = np.unique(texts, return_inverse=True)
+    values = [label_value(text.decode("latin-1")) for text in distinct]
+    return np.array([v if isinstance(v, float) and v >= 0 else np.nan for v in values], dtype=np.float64)[codes]
+
+
+def _change(branch: Any) -> Floats:
+    distinct, codes = np.unique(branch, return_inverse=True)
+    letters = [text.decode("latin-1")[-1:] for text in distinct]
+    return np.array([ord(c) - ord("Q") if "M" <= c <= "U" else np.nan for c in letters], dtype=np.float64)[codes]
+
+
+def _upper_parity(lower: Any, change: Floats, same_parity: Flags) -> Any:
+    """An electric-dipole line joins e to f if ΔJ is even; quadrupole and magnetic lines if it is odd."""
+    flips = (change % 2 == 0) != same_parity
+    return np.where(flips & (lower == b"e"), b"f", np.where(flips & (lower == b"f"), b"e", lower))
+
+
+def read_quanta(records: Any, layout: Layout) -> tuple[Floats, dict[str, Any], Flags]:
+    """Return J, the other labels as byte strings, and whether the vibrational quanta are given."""
+    upper = records["is_upper"] != 0
+    own_upper, own_lower = _cut(records["local"], layout.upper), _cut(records["local"], layout.lower)
+    empty = np.zeros(len(records), dtype="S1")
+    j = _numbers(np.where(upper, own_upper.get("J", empty), own_lower.get("J", empty)))
+    if layout.has_branch:
+        below = _cut(records["lower_local"], layout.lower)
+        change = _change(below["Br"])
+        j = np.where(upper, _numbers(below.get("J", empty)) + change, j)
+        if "BrN" in below and "N" in below:
+            rotation = _numbers(below["N"]) + _change(below["BrN"])
+            own_upper["N"] = np.char.mod("%g", rotation).astype("S")
+        if "Sym" in below:
+            # OH gives the parities of both states, the upper one first.
+            both = np.char.str_len(below["Sym"]) == 2
+            same = np.isin(own_upper.get("m", empty), [b"m", b"q"])
+            own_upper["Sym"] = np.where(both, below["Sym"].astype("S1"), _upper_parity(below["Sym"], change, same))
+            own_lower["Sym"] = np.array([text[-1:] for text in own_lower["Sym"]], dtype="S1")
+    labels = _cut(records["global"], layout.vibration)
+    given = np.any([(text != b"") & ~np.char.startswith(text, b"-1") & (text != b"-2") for text in labels.values()] or [~upper | upper], axis=0)
+    for name in own_lower | own_upper:
+        if name not in (*OF_TRANSITION, "J"):
+            text = np.where(upper, own_upper.get(name, empty), own_lower.get(name, empty))
+            if name == "Sym":
+                text = np.where(np.isin(text, [b"q", b"d", b"m"]), b"", text)
+            labels[f"{name}.1" if name in labels else name] = text
+    return j, labels, given
+
+
+def to_label(texts: Any, width: int) -> Label:
+    distinct, codes = np.unique(texts, return_inverse=True)
+    # A label may not hold blanks, since the files that we write are cut at them.
+    words = ["_".join(text.decode("latin-1").split()) for text in distinct]
+    return Label(codes.astype(np.uint32), words, f"%{width}s")

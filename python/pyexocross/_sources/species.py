@@ -1,0 +1,132 @@
+"""Isotopologues: what their names say, and what HITRAN knows of them."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import io
+import re
+import threading
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import periodictable
+
+Atoms = tuple[tuple[int, str], ...]  # (mass number, or 0 for the natural mixture; symbol)
+
+_IMPORT_LOCK = threading.Lock()
+
+
+def _groups(slug: str) -> list[tuple[int, str, int]] | None:
+    groups = []
+    for part in re.sub(r"^(cis|trans)-|(_p+|_m|\+)$", "", slug).split("-"):
+        match = re.fullmatch(r"(\d{0,3})([A-Z][a-z]?)(\d{0,2})", part)
+        if not match:
+            return None
+        groups.append((int(match[1] or 0), match[2], int(match[3] or 1)))
+    return groups
+
+
+def _atoms(slug: str) -> Atoms:
+    return tuple((number, symbol) for number, symbol, count in _groups(slug) or [] for _ in range(count))
+
+
+def _charge(slug: str) -> int:
+    ending = re.search(r"_(p+|m)$|(\+)$", slug)
+    return 0 if not ending else -1 if ending[1] == "m" else len(ending[1] or "+")
+
+
+def mass_from_name(slug: str) -> tuple[float, bool] | None:
+    """Return the mass in Da of a name like ``1H2-16O``, and whether it names every isotope."""
+    atoms = _atoms(slug)
+    try:
+        elements = [(number, periodictable.elements.symbol(symbol)) for number, symbol in atoms]
+        mass = sum(float(element[number].mass if number else element.mass) for number, element in elements)
+    except (KeyError, ValueError, TypeError):
+        return None
+    mass -= _charge(slug) * periodictable.constants.electron_mass
+    return (mass, all(number for number, _ in atoms)) if atoms else None
+
+
+def formula_from_name(slug: str) -> str:
+    groups = _groups(slug)
+    if not groups:
+        return slug
+    return "".join(f"{symbol}{count if count > 1 else ''}" for _, symbol, count in groups) + "_p" * (_charge(slug) > 0)
+
+
+@dataclass(frozen=True)
+class Isotopologue:
+    molecule: str
+    slug: str
+    mass: float
+    code: int = 0  # 100 * molecule + isotopologue, as HITRAN numbers them
+    natural_abundance: float = 1.0
+    global_id: int | None = None  # None if HITRAN does not know it
+
+    @property
+    def index(self) -> int:
+        return self.code % 100
+
+
+@functools.cache
+def _hapi() -> Any:
+    # It prints a banner, and changes the warning filters.
+    with _IMPORT_LOCK, contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        import hapi
+
+    return hapi
+
+
+def _slug(hitran_name: str) -> str:
+    groups: list[list[Any]] = []
+    for isotope, hydrogen, count in re.findall(r"(?:\((\w+)\)|([HD]))(\d*)", hitran_name):
+        name = isotope or {"H": "1H", "D": "2H"}[hydrogen]
+        if not groups or groups[-1][0] != name:
+            groups.append([name, 0])
+        groups[-1][1] += int(count or 1)
+    return "-".join(f"{name}{count if count > 1 else ''}" for name, count in groups) + "_p" * hitran_name.endswith("+")
+
+
+@functools.cache
+def hitran_isotopologues() -> tuple[Isotopologue, ...]:
+    return tuple(
+        Isotopologue(re.sub("p$", "_p", molecule), _slug(name), mass, 100 * number + local, abundance, global_id)
+        for (number, local), (global_id, name, abundance, mass, molecule) in sorted(_hapi().ISO.items())
+    )
+
+
+def hitran_molecule(name: str) -> list[Isotopologue]:
+    def plain(text: str) -> str:
+        return re.sub(r"(_p|\+|p)$", "+", text).lower()
+
+    return [one for one in hitran_isotopologues() if plain(one.molecule) == plain(name)]
+
+
+def hitran_isotopologue(slug: str) -> Isotopologue | None:
+    """Find an isotopologue by its atoms; their order decides only among isomers."""
+    atoms = _atoms(re.sub(r"(?<=\d)[A-Za-z]+", lambda match: match[0].capitalize(), slug))
+    same = [
+        one
+        for one in hitran_isotopologues()
+        if sorted(_atoms(one.slug)) == sorted(atoms) and _charge(one.slug) == _charge(slug)
+    ]
+    ordered = [one for one in same if _atoms(one.slug) in (atoms, atoms[::-1])]
+    return ordered[0] if ordered else same[0] if len(same) == 1 else None
+
+
+def code_from_species_id(species_id: int) -> int:
+    """Isotopologue 10 is written 0; those above it have to be named."""
+    return 100 * (species_id // 10) + (species_id % 10 or 10)
+
+
+def tips(isotopologue: Isotopologue, temperature: float) -> float | None:
+    """Return HITRAN's total internal partition sum, or None outside its table."""
+    if isotopologue.global_id is None:
+        return None
+    try:
+        return float(_hapi().partitionSum(isotopologue.code // 100, isotopologue.index, float(temperature)))
+    except Exception:  # HAPI raises nothing more specific.
+        return None
