@@ -17,6 +17,7 @@ void Plan::run(std::shared_ptr<const Population> population, double pressure, do
   if (!(population->temperature > 0 && std::isfinite(population->temperature)))
     throw InputError("the temperature has to be a finite number above 0");
   if (!(pressure >= 0 && std::isfinite(pressure))) throw InputError("the pressure has to be a finite number from 0 up");
+  const auto turn = device_ ? std::unique_lock(device_lock_) : std::unique_lock<std::mutex>();
   std::unique_ptr<CrossSections> engine;
   {
     const std::lock_guard<std::mutex> guard(idle_lock_);

@@ -14,7 +14,7 @@ class Plan final : public Consumer {
 
   // Keeps the lines that the model selects.
   void add(const Batch& batch, Control& control) override;
-  // Overwrites `out`. Several threads may call this at once, if there is no device.
+  // Overwrites `out`. Several threads may call this at once; on a device they take turns.
   void run(std::shared_ptr<const Population> population, double pressure, double* out, Control& control) const;
 
   const SelectionCounts& counts() const { return selector_.counts; }
@@ -26,7 +26,7 @@ class Plan final : public Consumer {
   Selector selector_;
   std::vector<Chunk> chunks_;
   // Working memory that finished calls have left for later ones.
-  mutable std::mutex idle_lock_;
+  mutable std::mutex idle_lock_, device_lock_;
   mutable std::vector<std::unique_ptr<CrossSections>> idle_;
 };
 

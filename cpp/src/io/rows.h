@@ -45,6 +45,14 @@ std::size_t padded_width(std::string_view text);
 
 }  // namespace rows
 
+// Parsed rows, one after another.
+template <class T>
+struct Run {
+  std::vector<T> items;
+  void clear() { items.clear(); }
+  void prepend(const Run& other) { items.insert(items.begin(), other.items.begin(), other.items.end()); }
+};
+
 // `Part` collects parsed rows, and has clear() and prepend(const Part&).
 // `Parse` is void(std::string_view row, Part&); it may read kSlack bytes past the row.
 template <class Part, class Parse>

@@ -58,7 +58,7 @@ struct Batch {
 };
 
 // The lines in a batch, for each thread: enough to share out evenly, few enough to stay in cache.
-constexpr std::size_t kBatchLinesPerThread = 230000;
+constexpr std::size_t kBatchLinesPerThread = 120000;
 constexpr std::size_t kChunkLines = 24576;
 
 class Consumer {

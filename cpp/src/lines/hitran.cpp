@@ -106,11 +106,7 @@ Mention Mentions::mention(std::string_view record, bool upper, double species, d
 }
 
 RowReport Mentions::read(const TextSpec& spec, bool skip_bad_rows, Control& control) {
-  struct Found {
-    std::vector<std::pair<Mention, double>> items;
-    void clear() { items.clear(); }
-    void prepend(const Found& other) { items.insert(items.begin(), other.items.begin(), other.items.end()); }
-  };
+  using Found = Run<std::pair<Mention, double>>;
   // Workers only look the index up; it grows between their rounds.
   auto parse = [this](std::string_view row, Found& found) {
     const Record record = parse_record(row);

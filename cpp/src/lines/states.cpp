@@ -9,14 +9,6 @@
 namespace px {
 namespace {
 
-// Parsed rows, one after another.
-template <class T>
-struct Run {
-  std::vector<T> items;
-  void clear() { items.clear(); }
-  void prepend(const Run& other) { items.insert(items.begin(), other.items.begin(), other.items.end()); }
-};
-
 struct StateRows {
   Run<std::int64_t> ids;
   Run<double> numbers;
@@ -178,6 +170,9 @@ void States::link(Chunk& chunk) const {
   const std::uint32_t *upper = chunk.upper.data(), *lower = chunk.lower.data();
   const Level* levels = levels_.data();
   for (std::size_t i = 0; i < count; ++i) {
+    constexpr std::size_t kAhead = 24;
+    __builtin_prefetch(levels + upper[std::min(i + kAhead, count - 1)]);
+    __builtin_prefetch(levels + lower[std::min(i + kAhead, count - 1)]);
     lower_energy[i] = levels[lower[i]].energy;
     wavenumber[i] = levels[upper[i]].energy - lower_energy[i];
     upper_g[i] = levels[upper[i]].g;

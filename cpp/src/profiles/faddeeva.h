@@ -6,17 +6,27 @@
 
 namespace px::PX_LEVEL {
 
+// Coefficients from the constant term up.
+// Two at a time, which halves the chain of operations that wait for each other.
+template <class T, class... Rest>
+PX_INLINE T horner(T x, double first, double second, Rest... rest) {
+  if constexpr (sizeof...(rest) > 1)
+    return horner(x, rest...) * (x * x) + (first + second * x);
+  else if constexpr (sizeof...(rest) == 1)
+    return (rest + ...) * (x * x) + (first + second * x);
+  else
+    return first + second * x;
+}
+
 // cos(2 pi turns), as a sine on a quarter turn. Six terms give 6e-8, ten 3e-16.
 template <int Terms, class T>
 PX_INLINE T cosine_of_turns(T turns) {
   const T angle = (0.25 - absolute(turns - nearest(turns))) * (2 * kPi), square = angle * angle;
-  constexpr double c[] = {1, -1. / 6, 1. / 120, -1. / 5040, 1. / 362880, -1. / 39916800,
-                          1. / 6227020800, -1. / 1307674368000, 1. / 355687428096000,
-                          -1. / 121645100408832000.};
-  T sum = T{} + c[Terms - 1];
-#pragma GCC unroll 10
-  for (int k = Terms - 2; k >= 0; --k) sum = sum * square + c[k];
-  return sum * angle;
+  if constexpr (Terms == 6)
+    return angle * horner(square, 1, -1. / 6, 1. / 120, -1. / 5040, 1. / 362880, -1. / 39916800);
+  else
+    return angle * horner(square, 1, -1. / 6, 1. / 120, -1. / 5040, 1. / 362880, -1. / 39916800, 1. / 6227020800,
+                          -1. / 1307674368000, 1. / 355687428096000, -1. / 121645100408832000.);
 }
 
 // The trapezoidal rule with step h = sqrt(pi / Terms), corrected for the pole
@@ -32,7 +42,7 @@ struct Trapezoid {
     static constexpr double square = kPi / Terms * Halves * Halves / 4;
     static constexpr double weight = (Halves ? 1 : 0.5) / [] {
       double sum = 1, term = 1;
-      for (int k = 1; k < 150; ++k) sum += term *= square / k;
+      for (int k = 1; term > 1e-18 * sum; ++k) sum += term *= square / k;
       return sum;
     }();
   };
@@ -80,6 +90,26 @@ struct Trapezoid {
   }
 };
 
+constexpr double kSmallY = 0.1, kSmallYReach = 50;
+
+// Re w to 1e-7 for y < kSmallY and x^2 < kSmallYReach, at a third of the cost: the part even in y is
+// e^(y^2 - x^2) cos 2xy, and the odd part is a series in the derivatives of Dawson's integral D.
+template <class T>
+PX_INLINE T small_y_real_w(T x2, T y) {
+  const T y2 = y * y;
+  const T even = exponential<8>(y2 - x2) * horner(x2 * y2, 1, -2, 2. / 3, -4. / 45, 2. / 315, -4. / 14175);
+  // A minimax fit to D'.
+  const T first = horner(x2, 1.00000020996728, -1.27218968675824, 0.137608217289449, -0.0221583383735881,
+                         -5.0535758853247e-05, -9.44241031929574e-05, -1.03399155045325e-05, 6.98705480716648e-08,
+                         -7.19060364117776e-08) /
+                  horner(x2, 1, 0.727820838741442, 0.259826296525577, 0.0607150526268768, 0.0101367487659161,
+                         0.00146963531045524, 0.000104682092485539, 2.16735451641643e-05, -3.66050761031375e-07,
+                         1.43859947612685e-07);
+  const T third = 2.0 + (4.0 * x2 - 6.0) * first;
+  const T fifth = (4.0 * x2 - 8.0) * third + 12.0 * (first - 1.0 - 2.0 * x2 * first);
+  return even - (2 / kSqrtPi) * y * (first - y2 * ((1. / 6) * third - (1. / 120) * y2 * fifth));
+}
+
 // For x >= 0, from the same rule on the imaginary axis.
 template <class T>
 PX_INLINE T complementary_error(T x) {
@@ -98,7 +128,6 @@ struct Complex {
   PX_INLINE T real_of_ratio(Complex z) const { return (re * z.re + im * z.im) / (z.re * z.re + z.im * z.im); }
 };
 
-// Coefficients from the constant term up.
 template <class T, class... Rest>
 PX_INLINE Complex<T> polynomial(Complex<T> z, double first, Rest... rest) {
   Complex<T> sum{T{}, T{}};

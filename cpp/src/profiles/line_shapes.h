@@ -45,7 +45,9 @@ template <class T, int Terms>
 struct Voigt {
   static constexpr bool kNeedsEdges = false;
   using Rule = Trapezoid<Terms ? Terms : 7>;
-  T height, gamma2, sigma2, far, middle, near, scale, y, pole;
+  T height, gamma2, sigma2, far, middle, near, scale, y;
+  bool small_y;
+  T pole;
 
   PX_INLINE Voigt(const Shape& shape, T alpha, T gamma)
       : height(gamma * (1 / kPi)),
@@ -56,7 +58,8 @@ struct Voigt {
         near(alpha * alpha * shape.near),
         scale(kSqrtLn2 / alpha),
         y(smaller(gamma * scale, T{} + 30.0)),
-        pole(Terms ? Rule::pole_weight(y) : T{}) {}
+        small_y(Terms == 7 && shape.near * kLn2 < kSmallYReach && all_of(y < kSmallY)),
+        pole(Terms && !small_y ? Rule::pole_weight(y) : T{}) {}
 
   struct Fraction {
     T top, bottom;
@@ -79,7 +82,8 @@ struct Voigt {
     T core = T{};
     if constexpr (Terms != 0) {
       if (!all_of(r >= near)) {
-        core = scale * (1 / kSqrtPi) * Rule::real_w(smaller(absolute(d * scale), T{} + 30.0), y, pole);
+        const T x = smaller(absolute(d * scale), T{} + 30.0);
+        core = scale * (1 / kSqrtPi) * (small_y ? small_y_real_w(x * x, y) : Rule::real_w(x, y, pole));
         if (all_of(r < near)) return core;
       }
     }

@@ -55,11 +55,12 @@ Accuracy::Accuracy(const SumSettings& sum_settings, ShapeKind shape_kind, double
     // The error falls as rho^-n, where rho labels the Bernstein ellipse through the nearest pole.
     const double along = std::pow(2 * (1 + 1.5 * n) / tolerance_, 1.0 / n);
     const double across = std::pow(3 / tolerance_, 1.0 / n);
-    // For a Gaussian it is 2 u^n e^2u / n!, where u is the half width times x.
+    // For a Gaussian it is 2 u^n e^2u / n!, where u is the half width times x. Hermite
+    // polynomials stay well below their leading term, which measurement shows is worth 15% in width.
     factorial *= n;
     double u = 0;
     for (int i = 0; i < 12; ++i) u = 0.5 * (u + std::pow(tolerance_ * factorial / 2 * std::exp(-2 * u), 1.0 / n));
-    limits_[n] = {2 / (0.5 * (along + 1 / along) - 1), 4 / (across - 1 / across), 2 * u};
+    limits_[n] = {2 / (0.5 * (along + 1 / along) - 1), 4 / (across - 1 / across), 2.3 * u};
   }
 }
 
@@ -109,9 +110,10 @@ Room Accuracy::room(const Regime& regime, const WidthBounds& widths, double gap,
 
 int Accuracy::nodes_needed(double width, const Room& room) const {
   if (!fits(order, width, room)) return 0;
-  int nodes = order;
-  while (nodes > 1 && fits(nodes - 1, width, room)) --nodes;
-  return nodes;
+  // Proxies are made four at a time, so there is little to gain between those counts.
+  for (const int nodes : {3, 4, 6, 8, 12})
+    if (nodes < order && fits(nodes, width, room)) return nodes;
+  return order;
 }
 
 int Accuracy::widths_needed(Range gamma, const Regime& regime, const Room& room, double alpha_low) const {
@@ -121,12 +123,12 @@ int Accuracy::widths_needed(Range gamma, const Regime& regime, const Room& room,
   // As a function of gamma, a Lorentzian has its poles at +-i times the distance from the centre.
   const double core = kind == kVoigt ? alpha_low / (kSqrtLn2 * std::max(regime.turn + 0.3, 2.0)) : 0;
   const double offset = std::max(room.gap, core), distance = std::sqrt(middle * middle + offset * offset);
-  const double fall = 1 / (2 * distance / half - half / distance);
+  const double fall = half * distance / (2 * distance * distance - half * half), sine = middle / distance;
   double error = 2 * distance / low * fall;
   for (int n = 2; n < kMaxWidthOrder; ++n) {
     error *= fall;
     // A profile is odd in gamma, so its even derivatives are small far out.
-    if (error * (n % 2 ? 1 : std::min(1.0, (n + 1) * middle / distance)) <= tolerance_) return n;
+    if (error * (n % 2 ? 1 : std::min(1.0, (n + 1) * sine)) <= tolerance_) return n;
   }
   return kMaxWidthOrder;
 }

@@ -57,7 +57,7 @@ class Accuracy {
     const Limits& limit = limits_[nodes];
     const double across = limit.across * room.gamma, core = limit.core * room.core;
     return (width <= limit.along * room.gap || width * width <= across * across + core * core) &&
-           width * room.rate <= limit.core;
+           1.5 * width * room.rate <= limit.core;
   }
   // The fewest nodes in position that will do, or 0 if `order` does not.
   int nodes_needed(double width, const Room& room) const;

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <new>
 
 #include "simd/vector.h"
 #include "summation/kernels.h"
@@ -56,31 +57,40 @@ void add_by_targets(const Shape& shape, const Sources& in, const Targets& at, do
 
 constexpr size_t kFewTargets = 16;
 
-// A lane for each source.
+// A lane for each source. The sources of a group are close together, so with them in the inner loop
+// a target takes the same branch of the profile again and again.
 template <class Profile, bool Cut>
 void add_by_sources(const Shape& shape, const Sources& in, const Targets& at, double* out) {
-  Vec sums[kFewTargets];
-  double points[kFewTargets];
-  for (size_t t = 0; t < at.count; ++t) {
-    sums[t] = Vec{};
-    points[t] = at.points[t] + at.shift;
-  }
-  for (size_t s = 0; s < in.count; s += kLanes) {
-    const size_t left = in.count - s;
-    const Profile profile(shape, load_some(in.alpha + s, left), load_some(in.gamma + s, left) * shape.gamma_scale);
-    const Vec centre = load_some(in.centre + s, left) - in.shift;
-    Vec strength = load(in.strength + s);
-    if (left < kLanes) strength = choose(first_lanes(left), strength, Vec{});
+  constexpr size_t kStrip = 16;  // vectors
+  struct Line {
+    Profile profile;
+    Vec centre, strength;
+  };
+  alignas(Line) char storage[kStrip * sizeof(Line)];
+  Line* const lines = reinterpret_cast<Line*>(storage);
+  for (size_t s = 0; s < in.count;) {
+    size_t vectors = 0;
+    for (; s < in.count && vectors < kStrip; s += kLanes) {
+      const size_t left = in.count - s;
+      const Vec strength = left < kLanes ? choose(first_lanes(left), load(in.strength + s), Vec{}) : load(in.strength + s);
+      ::new (lines + vectors++) Line{
+          Profile(shape, load_some(in.alpha + s, left), load_some(in.gamma + s, left) * shape.gamma_scale),
+          load_some(in.centre + s, left) - in.shift, strength};
+    }
     for (size_t t = 0; t < at.count; ++t) {
-      Vec below = {}, above = {};
-      if (Profile::kNeedsEdges) {
-        below = (at.edges[t] + at.shift) - centre;
-        above = (at.edges[t + 1] + at.shift) - centre;
+      const double point = at.points[t] + at.shift;
+      Vec sum = {};
+      for (const Line* line = lines; line < lines + vectors; ++line) {
+        Vec below = {}, above = {};
+        if (Profile::kNeedsEdges) {
+          below = (at.edges[t] + at.shift) - line->centre;
+          above = (at.edges[t + 1] + at.shift) - line->centre;
+        }
+        sum += line->strength * value_at<Cut>(line->profile, shape.cutoff, point - line->centre, below, above);
       }
-      sums[t] += strength * value_at<Cut>(profile, shape.cutoff, points[t] - centre, below, above);
+      out[t] += sum_of(sum);
     }
   }
-  for (size_t t = 0; t < at.count; ++t) out[t] += sum_of(sums[t]);
 }
 
 void add_profiles(const Shape& shape, const Sources& in, const Targets& at, bool cut,
@@ -173,30 +183,43 @@ void lift_moments(const MomentLayout& layout, const double* inner, Range inner_b
   (layout.positions == 8 ? lift<8> : layout.positions == 12 ? lift<12> : lift<16>)(layout, inner, a, b, outer);
 }
 
-void make_proxies(const MomentLayout& layout, const double* moments, int positions, int widths,
-                  double box_width, Range alpha, Proxies& proxies) {
+// `Vectors` cover the positions; their sums run side by side, since each alone is a chain of waits.
+template <int Vectors>
+void proxies_in(const MomentLayout& layout, const double* moments, int positions, int widths, double box_width,
+                Range alpha, Proxies& proxies) {
   const Chebyshev &along = chebyshev(positions), &across = chebyshev(widths);
   double at_widths[kMaxOrder][kRowLength];
   for (int l = 0; l < widths; l += kLanes)
-    for (int j = 0; j < positions; ++j) {
-      Vec sum = {};
-      for (int k = 0; k < widths; ++k) sum += moments[j * layout.stride + k] * load(across.by_degree[k] + l);
-      store(at_widths[j] + l, sum);
+    for (int j = 0; j < positions; j += 4) {
+      Vec sums[4] = {};
+      for (int k = 0; k < widths; ++k)
+        for (int a = 0; a < 4; ++a) sums[a] += moments[(j + a) * layout.stride + k] * load(across.by_degree[k] + l);
+      for (int a = 0; a < 4; ++a) store(at_widths[j + a] + l, sums[a]);
     }
   // Each row's last vector overhangs into the next row, which is written after it.
   for (int l = 0; l < widths; ++l) {
     const double gamma = layout.gamma.low + (layout.gamma.high - layout.gamma.low) * 0.5 * (1 + across.nodes[l]);
-    for (int i = 0; i < positions; i += kLanes) {
-      Vec sum = {};
-      for (int j = 0; j < positions; ++j) sum += at_widths[j][l] * load(along.by_degree[j] + i);
-      const Vec place = 0.5 * (1.0 + load(along.nodes + i));
-      const int at = l * positions + i;
-      store(proxies.strength + at, sum);
+    Vec sums[Vectors] = {};
+    for (int j = 0; j < positions; ++j)
+      for (int v = 0; v < Vectors; ++v) sums[v] += at_widths[j][l] * load(along.by_degree[j] + v * kLanes);
+    for (int v = 0; v < Vectors; ++v) {
+      const Vec place = 0.5 * (1.0 + load(along.nodes + v * kLanes));
+      const int at = l * positions + v * kLanes;
+      store(proxies.strength + at, sums[v]);
       store(proxies.centre + at, box_width * place);
       store(proxies.alpha + at, alpha.low + (alpha.high - alpha.low) * place);
       store(proxies.gamma + at, splat(gamma));
     }
   }
+}
+
+void make_proxies(const MomentLayout& layout, const double* moments, int positions, int widths, double box_width,
+                  Range alpha, Proxies& proxies) {
+  constexpr auto vectors = [](int count) { return (count + kLanes - 1) / kLanes; };
+  (positions <= 4    ? proxies_in<vectors(4)>
+   : positions <= 8  ? proxies_in<vectors(8)>
+   : positions <= 12 ? proxies_in<vectors(12)>
+                     : proxies_in<vectors(16)>)(layout, moments, positions, widths, box_width, alpha, proxies);
 }
 
 void fit_series(const Chebyshev& table, const double* values, Series& series) {
