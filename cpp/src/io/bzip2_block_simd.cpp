@@ -181,9 +181,13 @@ BlockStatus read_symbols(BitReader& reader, const uint8_t* stop, const Header& h
   uint64_t weight = 1;  // of the next digit of a run's length
   tallies.push_back({0, counts});
 
+  auto leave = [&](BlockStatus status) {
+    reader = in;
+    return status;
+  };
   for (const uint8_t selector : header.selectors) {
     if (in.next > stop) return BlockStatus::out_of_input;
-    if (out > out_end) return BlockStatus::malformed;
+    if (out > out_end) return leave(BlockStatus::malformed);
     if (size_t(out - symbols) >= tallies.back().position + kStretch)
       tallies.push_back({size_t(out - symbols), counts});
     const HuffmanTable& table = header.tables[selector];
@@ -198,7 +202,7 @@ BlockStatus read_symbols(BitReader& reader, const uint8_t* stop, const Header& h
           in.refill();
           const auto code = static_cast<uint32_t>(in.bits >> (64 - kLongestCode));
           for (length = kShortCode + 1; code >= table.limit[length];)
-            if (++length > kLongestCode) return BlockStatus::malformed;
+            if (++length > kLongestCode) return leave(BlockStatus::malformed);
           symbol = table.sorted[table.first[length] +
                                 ((code - table.limit[length - 1]) >> (kLongestCode - length))];
           in.drop(length);
@@ -208,8 +212,7 @@ BlockStatus read_symbols(BitReader& reader, const uint8_t* stop, const Header& h
           list = move_to_front(list, symbol);
         } else if (symbol == end_symbol) {
           tallies.push_back({size_t(out - symbols), counts});
-          reader = in;
-          return out > out_end ? BlockStatus::malformed : BlockStatus::ok;
+          return leave(out > out_end ? BlockStatus::malformed : BlockStatus::ok);
         } else {
           write_as(deep, list);
           const uint8_t byte = deep[symbol - 1];
@@ -223,7 +226,7 @@ BlockStatus read_symbols(BitReader& reader, const uint8_t* stop, const Header& h
         const uint8_t byte = list[0];
         write_as(out, Bytes16{} + byte);
         if (__builtin_expect(copies > 16, 0)) {
-          if (copies + (out - symbols) > kMaxBlockSymbols) return BlockStatus::malformed;
+          if (copies + (out - symbols) > kMaxBlockSymbols) return leave(BlockStatus::malformed);
           std::memset(out, byte, copies);
         }
         counts[byte] += static_cast<uint32_t>(copies);
@@ -231,7 +234,7 @@ BlockStatus read_symbols(BitReader& reader, const uint8_t* stop, const Header& h
       }
     }
   }
-  return BlockStatus::malformed;
+  return leave(BlockStatus::malformed);
 }
 
 // links[row] = (the row of the preceding byte) << 8 | that byte.

@@ -46,7 +46,7 @@ def read_grid(path: Path) -> tuple[Floats, Floats | None]:
 def default_name(job: Job, source: LineList, edges: Floats, correlated: bool) -> str:
     """Name the file as the reading code expects. TauREx takes the molecule from the start of the name."""
     steps = np.diff(np.log(edges[edges > 0]))
-    power = float(f"{1 / np.median(steps):.3g}") if steps.size else 1.0
+    power = float(f"{job.k_resolving_power or (1 / np.median(steps) if steps.size else 1):.3g}")
     resolution = f"{power:.0f}" if power < 1e5 else f"{power:.3g}".replace("e+0", "e")
     microns = "-".join(f"{float(f'{1e4 / max(end, 1e-2):.3g}'):g}" for end in (edges[-1], edges[0]))
     code = {"taurex": "TauREx", "petitradtrans": "petitRADTRANS"}.get(job.format, job.format)

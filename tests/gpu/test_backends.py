@@ -1,0 +1,152 @@
+"""Every back end against the CPU's direct sum. PYEXOCROSS_TEST_GPU names real ones to use instead."""
+
+import os
+import sys
+from pathlib import Path
+
+import fake_cupy
+import numpy as np
+import pytest
+from support import QUIET, VOIGT, assert_within, compute, record, xsec
+
+import pyexocross as px
+from pyexocross import _core
+
+REAL = os.environ.get("PYEXOCROSS_TEST_GPU", "").split()
+BACKENDS = [(name, "float32" if name == "MPS" else "float64") for name in REAL or ["CuPy-CUDA", "PyTorch-CPU"]]
+BACKENDS += [(name, "float32") for name, _ in BACKENDS if name.startswith("PyTorch")]
+pytestmark = pytest.mark.filterwarnings("error:no GPU can be used")
+
+
+@pytest.fixture(scope="session")
+def harness(tmp_path_factory):
+    return fake_cupy.build(tmp_path_factory.mktemp("harness"))
+
+
+@pytest.fixture(params=BACKENDS, ids="-".join)
+def gpu(request, monkeypatch):
+    name, precision = request.param
+    if name != "CuPy-CUDA":
+        pytest.importorskip("torch").set_num_threads(1)
+    elif not REAL:
+        monkeypatch.setitem(sys.modules, "cupy", request.getfixturevalue("harness"))
+    return {"device": "GPU", "gpu_backend": name, "gpu_precision": precision}
+
+
+def check(gpu, result, direct, rtol=1e-5):
+    single = gpu["gpu_precision"] == "float32"
+    assert_within(result, direct, 1e-4 if single else rtol)
+    assert np.abs(result - direct).sum() < 1e-5 * direct.sum()
+
+
+@pytest.mark.parametrize("profile", [profile.name for profile in _core.all_profiles()])
+def test_every_profile_with_ragged_tiles(gpu, profile):
+    rng = np.random.default_rng(0)
+    centre = rng.uniform(3000, 3000.3, 701)
+    arrays = (np.linspace(2998, 3002, 211), centre, 10 ** rng.normal(-25, 2, 701), 3e-6 * centre, rng.uniform(0.002, 0.005, 701), profile, 1.5)
+    direct = px.sum_profiles(*arrays, rtol=0)
+    check(gpu, px.sum_profiles(*arrays, rtol=0, **gpu), direct, 1e-9)
+    check(gpu, px.sum_profiles(*arrays, **gpu), px.sum_profiles(*arrays[:5], "Voigt", 1.5, rtol=0) if "Humlicek" in profile else direct)
+
+
+@pytest.mark.parametrize(("profile", "gamma"), [("Doppler", 0), ("Voigt", 1e-9), ("Voigt", 0), ("BinnedDoppler", 0)])
+def test_narrow_lines_at_50000_with_intensities_over_45_decades(gpu, profile, gamma):
+    rng = np.random.default_rng(1)
+    centre = np.sort(rng.uniform(50_000, 50_020, 60))
+    arrays = (np.linspace(50_000, 50_020, 2001), centre, np.geomspace(1e-60, 1e-15, 60), 3e-7 * centre, gamma, profile, 1)
+    result, direct = px.sum_profiles(*arrays, **gpu), px.sum_profiles(*arrays, rtol=0)
+    check(gpu, result, direct)
+    for strength in (1e-60, 1e-15):
+        one = (arrays[0], centre[5], strength, *(0.015, gamma, profile, 1))
+        check(gpu, px.sum_profiles(*one, **gpu), px.sum_profiles(*one, rtol=0))
+
+
+@pytest.mark.parametrize("wings", ["pedestal", "hartmann"])
+def test_wings(gpu, wings):
+    arrays = (np.linspace(900, 1100, 1001), [999.9993, 1003.3], 1, 0.01, 0.1, "Voigt", 80)
+    check(gpu, px.sum_profiles(*arrays, wings=wings, **gpu), px.sum_profiles(*arrays, wings=wings, rtol=0))
+
+
+def test_empty_input(gpu, toy):
+    assert not px.sum_profiles([1, 2, 3], [], [], [], [], **gpu).any()
+    assert not px.sum_profiles([1, 2, 3], 500, 1, 1, 1, **gpu).any()
+    assert not xsec(toy.folder, min_range=9000, max_range=9001, **gpu).any()
+
+
+@pytest.mark.parametrize("kind", ["Ab", "Em"])
+@pytest.mark.parametrize("method", "LTP")
+def test_population_models_over_conditions_in_small_batches(gpu, toy, method, kind):
+    Path("p.csv").write_text("".join(f"{i},{p}\n" for i, p in zip(toy.ids[:120], toy.boltzmann(70), strict=False)))
+    job = VOIGT | {"bin_size": 0.25, "nlte_method": method, "abs_emi": kind, "temperatures": [60, 2000], "pressures": [0.01, 3]}
+    job |= {"tvib_list": 3000, "trot_list": [60, 300], "vib_label": "v", "nlte_path": "p.csv"}
+    direct = compute("cross_sections", toy.folder, **job, rtol=0)
+    for condition, values in compute("cross_sections", toy.folder, **job, **gpu, gpu_batch_lines=77, gpu_batch_grid=300).data.items():
+        check(gpu, values, direct.data[condition])
+
+
+def test_hitran_and_cooling(gpu, toy):
+    Path("co.par").write_text(record(1050) + record(1051, species=" 52") + record(1052, energy=-1))
+    check(gpu, xsec("co.par", broadeners="air", **gpu), xsec("co.par", broadeners="air", rtol=0))
+    for path in (toy.folder, "co.par"):
+        ours, cpu = (compute("cooling_functions", path, ntemp=10, tmax=900, gpu_batch_lines=100, **on).select()["cooling function"] for on in (gpu, {}))
+        np.testing.assert_allclose(ours, cpu, rtol=1e-5 if gpu["gpu_precision"] == "float32" else 1e-11)
+
+
+@pytest.mark.skipif(bool(REAL), reason="looks inside the harness")
+def test_the_kernels_get_merged_lines_in_bounded_batches(harness, big, monkeypatch):
+    monkeypatch.setitem(sys.modules, "cupy", harness)
+    harness.launches.clear()
+    job = {"min_range": 1040, "max_range": 1050, "bin_size": 0.01}
+    assert_within(xsec(big.folder, **job, device="GPU", gpu_batch_lines=20_000, logs_path="a.log"), xsec(big.folder, **job, rtol=0), 1e-5)
+    assert "back end: CUDA kernels" in next(Path().glob("a__*.log")).read_text()
+    assert max(sizes[3] for name, sizes in harness.launches if name == "px_intensities") <= 20_000
+    assert max(sizes[4] for name, sizes in harness.launches if name == "px_accumulate") <= 7 * 45_000
+
+
+@pytest.mark.skipif(bool(REAL), reason="there is a GPU")
+def test_without_a_gpu_the_cpu_runs_and_says_why(toy, monkeypatch):
+    for module in ("cupy", "torch"):
+        monkeypatch.setitem(sys.modules, module, None)
+    with pytest.warns(px.DataWarning, match="runs on the CPU .CuPy-CUDA: .*PyTorch-CUDA: .*MPS: "):
+        assert_within(xsec(toy.folder, device="GPU"), toy.xsec(), 1e-5)
+
+
+# Operations that PyTorch 2.3 has for MPS.
+MPS_OPERATIONS = set(
+    """_local_scalar_dense _to_copy _unsafe_view abs add alias amax bitwise_and bitwise_not bitwise_or cat clamp clone cos detach div eq
+    exp exp2 expand expm1 full_like ge gt index index_put_ isin le lift_fresh lt maximum minimum mul neg nonzero ones_like pow reciprocal round
+    rsub select slice sub sum unsqueeze view where zeros_like""".split()  # noqa: SIM905
+)
+
+
+def test_float32_uses_no_float64_and_nothing_that_mps_lacks(toy):
+    torch = pytest.importorskip("torch")
+    from torch.utils._python_dispatch import TorchDispatchMode
+
+    from pyexocross._gpu import pytorch
+
+    seen = set()
+
+    class Watch(TorchDispatchMode):
+        def __torch_dispatch__(self, operation, types, args=(), kwargs=None):
+            result = operation(*args, **(kwargs or {}))
+            seen.add((operation.overloadpacket.__name__, getattr(result, "dtype", torch.bool)))
+            return result
+
+    def watched(method):
+        def call(*arguments):
+            with Watch():
+                return method(*arguments)
+
+        return call
+
+    job = VOIGT | QUIET | {"read_path": toy.folder, "bin_size": 1, "device": "GPU", "gpu_backend": "PyTorch-CPU", "gpu_precision": "float32", "rtol": 0}
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("load_lines", "intensities", "load_sources", "accumulate", "cooling_sums"):
+            patch.setattr(pytorch.TorchBackend, name, watched(getattr(pytorch.TorchBackend, name)))
+        for extra in ({"wings": "pedestal"}, {"profile": "BinnedGaussian"}, {"profile": "HumlicekVoigt", "wings": "hartmann"}):
+            px.cross_sections(**(job | extra))
+        px.cross_sections(**job, nlte_method="T", tvib_list=900, trot_list=300, vib_label="v")
+        px.cooling_functions(**job, tmax=9)
+    assert {dtype for _, dtype in seen} == {torch.float32, torch.int64, torch.bool}
+    assert {name for name, _ in seen} <= MPS_OPERATIONS

@@ -1,0 +1,111 @@
+import json
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from support import CO, VOIGT, assert_within, command, compute, files_in, real_data
+
+import pyexocross as px
+from pyexocross._products import opacity_table
+
+CONDITIONS = {"temperatures": [1000, 500], "pressures": [10, 0.01, 1], "verbose": False}
+FINE = VOIGT | {"bin_size": None, "resolving_power": 2e5}
+
+
+def table(toy, **arguments):
+    px.opacity_table(read_path=toy.folder, path="tables", **(VOIGT | CONDITIONS | arguments))
+    (path,) = files_in("tables")
+    return path
+
+
+@pytest.mark.parametrize("arguments", [{}, {"cutoff": None}, {"profile": "BinnedVoigt"}, {"wings": "pedestal"}, {"checkpoint": "saved"}])
+def test_slabs_join_into_the_cross_sections(toy, monkeypatch, arguments):
+    monkeypatch.setattr(opacity_table, "SLAB_BYTES", 48 * 333)
+    whole = compute("cross_sections", toy.folder, **(VOIGT | CONDITIONS | arguments | {"checkpoint": None}), rtol=0)
+    with h5py.File(table(toy, **arguments)) as file:
+        assert (file["p"][:].tolist(), file["t"][:].tolist()) == ([0.01, 1, 10], [500, 1000])
+        for p, t in np.ndindex(3, 2):
+            assert_within(file["xsecarr"][p, t], whole.select(P=file["p"][p], T=file["t"][t]), 1e-5)
+        assert json.loads(file.attrs["pyexocross_settings"])["rtol"] == 1e-5
+        assert str(toy.path("trans")) in json.loads(file.attrs["pyexocross_sources"])
+        assert file.attrs["pyexocross_version"] == px.__version__
+
+
+@real_data
+def test_k_table_transmission_from_thin_to_thick():
+    job = FINE | {"min_range": 2000, "max_range": 2250, "resolving_power": 1e6, "temperatures": [300, 1500], "pressures": [1e-4, 0.01, 1, 30]}
+    px.opacity_table(read_path=CO, path="k.h5", k_resolving_power=1000, verbose=False, **job)
+    lines = compute("cross_sections", CO, **job)
+    grid = lines.coords["wavenumber"]
+    with h5py.File("k.h5") as file:
+        edges, weights = file["bin_edges"][:], file["weights"][:]
+        for p, t in np.ndindex(4, 2):
+            sigma, k = lines.select(P=file["p"][p], T=file["t"][t]), file["kcoeff"][p, t]
+            starts = np.searchsorted(grid, edges[:-1])
+            np.testing.assert_allclose(k @ weights, np.add.reduceat(sigma * grid, starts) / np.add.reduceat(grid, starts), rtol=1e-3)
+            for column in np.geomspace(1e-3, 1e7, 21) / sigma.mean():
+                exact = np.add.reduceat(np.exp(-column * sigma) * grid, starts) / np.add.reduceat(grid, starts)
+                correlated = np.exp(-column * k) @ weights
+                assert np.abs(correlated - exact).max() < 0.01
+                assert correlated.mean() == pytest.approx(exact.mean(), rel=0.01, abs=1e-6)
+
+
+def test_the_grid_of_another_table_is_copied(toy, tmp_path):
+    first = table(toy, resolving_power=3000, bin_size=None).rename("first.h5")
+    inp = toy.inp(tmp_path / "a.inp", CrossSections=0, OpacityTable=1, TableGridFrom=first, TablePath="second.h5", Range="1 2")
+    assert command("-p", inp).returncode == 0
+    with h5py.File(first) as a, h5py.File("second.h5") as b:
+        assert np.array_equal(a["bin_edges"], b["bin_edges"])
+        assert_within(b["xsecarr"][0, 0], toy.xsec(grid=a["bin_edges"][:]), 1e-5)
+
+
+def test_tables_that_would_mislead_are_refused(toy):
+    for arguments, message in [({"abs_emi": "Em"}, "absorption"), ({"k_resolving_power": 9000}, "make the grid finer")]:
+        with pytest.raises(px.InputError, match=message):
+            table(toy, **arguments)
+
+
+def test_taurex_loads_both_kinds(toy):
+    pytest.importorskip("taurex")
+    from taurex.opacity.hdf5opacity import HDF5Opacity
+    from taurex.opacity.ktables.hdfktable import HDF5KTable
+
+    path = table(toy)
+    opacity = HDF5Opacity(str(path), in_memory=True)
+    assert opacity.moleculeName == "CO"
+    assert_within(opacity.opacity(1000, 1e6) * 1e4, toy.xsec(1000, 10), 1e-5)
+    path.unlink()
+    k = HDF5KTable(str(table(toy, **FINE, k_resolving_power=100)), in_memory=True)
+    assert k.moleculeName == "CO"
+    assert (k.opacity(1000, 1e6) @ k.weights).mean() * 1e4 == pytest.approx(toy.xsec(1000, 10).mean(), rel=0.03, abs=0)
+
+
+def test_exo_k_loads_both_kinds(toy):
+    exo_k = pytest.importorskip("exo_k")
+    path = table(toy, format="exo_k")
+    sections = exo_k.Xtable(filename=str(path), p_unit="bar", kdata_unit="cm^2/molecule")
+    assert_within(sections.kdata[2, 1], toy.xsec(1000, 10), 1e-5)
+    path.unlink()
+    k = exo_k.Ktable(filename=str(table(toy, **FINE, format="exo_k", k_resolving_power=100)), p_unit="bar", kdata_unit="cm^2/molecule")
+    assert k.mol == "CO"
+    assert k.kdata[2, 1] @ k.weights @ np.diff(k.wnedges) == pytest.approx(toy.xsec(1000, 10).sum() * 0.05, rel=2e-3, abs=0)
+
+
+def test_petitradtrans_names(toy):
+    assert table(toy, **FINE, format="petitradtrans", k_resolving_power=1000).name == "12C-16O__Toy.R1000_9.09-10mu.ktable.petitRADTRANS.h5"
+
+
+def test_petitradtrans_loads_both_kinds(toy):
+    # Only its loaders, given the file: a Radtrans object would look for data on the network.
+    loader = pytest.importorskip("petitRADTRANS.radtrans").Radtrans
+    per_gram, light = 6.02214076e23 / toy.MASS, 2.99792458e10
+    path = table(toy, format="petitradtrans")
+    opacity = loader.load_hdf5_line_opacity_table(str(path), light * np.linspace(1100, 1000, 2001))
+    assert_within(opacity[0, ::-1, 0, -1] / per_gram, toy.xsec(1000, 10), 2e-5)
+    Path(path).unlink()
+    path = table(toy, **FINE, format="petitradtrans", k_resolving_power=1000)
+    with h5py.File(path) as file:
+        k = loader.load_hdf5_ktables(str(path), light * file["bin_centers"][:][::-1], 16, 6)
+        area = file["weights"][:] @ k[:, ::-1, 0, -1] @ np.diff(file["bin_edges"]) / per_gram
+    assert area == pytest.approx(toy.xsec(1000, 10).sum() * 0.05, rel=2e-3, abs=0)

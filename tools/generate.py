@@ -1,0 +1,78 @@
+"""Write the typed arguments and the page of options from the one table that defines them."""
+
+from __future__ import annotations
+
+import itertools
+from pathlib import Path
+
+from pyexocross._job.options import ARGUMENT_ALIASES, FUNCTIONS, KEY_ALIASES, OPTIONS
+
+ROOT = Path(__file__).resolve().parent.parent
+
+ARGUMENTS = '''"""The keyword arguments, for editors and type checkers. Written by tools/generate.py."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TypedDict
+
+from numpy.typing import ArrayLike
+
+from .._loaded import LoadedData
+
+PathLike = str | os.PathLike[str]
+Numbers = ArrayLike | Sequence[float | str]
+
+
+class Settings(TypedDict, total=False):
+'''
+
+PAGE = """# Input keys and arguments
+
+<!-- Written by tools/generate.py from python/pyexocross/_job/options.py. -->
+
+An input file has one key a line, then its values; `#` starts a comment. Order, letter case and the `(Y/N)`
+ending do not matter, and a key that is left out or has no value takes its default. A `(Y/N)` key takes `Y` or `N`
+first and its value second. A list is `300,1000` or `start:stop:step`, stop included. A path that holds `#` needs
+quotes, and relative paths start at the working folder. Keys of functions that are off are not validated.
+
+These keys, set to 1, turn functions on; all that are on share one pass over the lines:
+{functions}, and `StickSpectraCrossSection` for both spectra.
+`LTE/Non-LTE LTE` makes a run ignore the non-LTE keys.
+
+Other spellings of keys: {keys}.
+
+Other spellings of arguments: {arguments}.
+"""
+
+
+def arguments() -> str:
+    names = {name: name for name in OPTIONS if name != "inp_filepath"} | ARGUMENT_ALIASES
+    return ARGUMENTS + "".join(
+        f"    {name}: {OPTIONS[option].kind.annotation} | None\n" for name, option in names.items()
+    )
+
+
+def page() -> str:
+    def pairs(aliases: dict[str, str]) -> str:
+        return ", ".join(f"`{alias}` for `{name}`" for alias, name in aliases.items())
+
+    functions = ", ".join(f"`{key}`" for key in FUNCTIONS.values())
+    text = PAGE.format(functions=functions, keys=pairs(KEY_ALIASES), arguments=pairs(ARGUMENT_ALIASES))
+    titles = list(dict.fromkeys(option.section.title for option in OPTIONS.values()))
+    ordered = sorted(OPTIONS.items(), key=lambda item: titles.index(item[1].section.title))
+    for title, group in itertools.groupby(ordered, key=lambda item: item[1].section.title):
+        text += f"\n## {title}\n\n| Argument | Key | Default | Meaning |\n|---|---|---|---|\n"
+        for name, option in group:
+            default = list(option.default) if isinstance(option.default, tuple) else option.default
+            cells = (name, option.key, "" if default in (None, []) else repr(default))
+            text += f"| {' | '.join(cell and f'`{cell}`' for cell in cells)} | {option.help} |\n"
+    return text
+
+
+FILES = {ROOT / "python/pyexocross/_job/arguments.py": arguments, ROOT / "docs/options.md": page}
+
+if __name__ == "__main__":
+    for path, make in FILES.items():
+        path.write_text(make(), encoding="utf-8")
