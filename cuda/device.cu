@@ -40,7 +40,9 @@ class DeviceArray {
     if (size) check(cudaMemcpy(data() + offset, values, size * sizeof(T), cudaMemcpyHostToDevice));
     return data();
   }
-  T* send(const std::vector<T>& values, std::size_t offset = 0) { return send(values.data(), values.size(), offset); }
+  T* send(const std::vector<T>& values, std::size_t offset = 0) {
+    return send(values.data(), values.size(), offset);
+  }
 
  private:
   struct Free {
@@ -65,20 +67,23 @@ class CudaDevice final : public Device {
     lower_.send(lines.lower);
   }
 
-  void intensities(IntensityMode mode, double c2_over_t, const double* weight, std::size_t states, double* out) override {
+  void intensities(IntensityMode mode, double c2_over_t, const double* weight, std::size_t states,
+                   double* out) override {
     if (!lines_) return;
     px_intensities<<<(lines_ + kTileThreads - 1) / kTileThreads, kTileThreads>>>(
-        lines_, mode, c2_over_t, amplitude_.data(), energy_.data(), wavenumber_.data(), upper_.data(), lower_.data(),
-        weight_.send(weight, states), out_.reserve(lines_));
+        lines_, mode, c2_over_t, amplitude_.data(), energy_.data(), wavenumber_.data(), upper_.data(),
+        lower_.data(), weight_.send(weight, states), out_.reserve(lines_));
     receive(lines_, out);
   }
 
-  void load_sources(std::size_t offset, const std::vector<Source>& sources) override { sources_.send(sources, offset); }
+  void load_sources(std::size_t offset, const std::vector<Source>& sources) override {
+    sources_.send(sources, offset);
+  }
 
   void accumulate(const Work& work, double* out) override {
     px_accumulate<<<static_cast<unsigned>(work.tiles.size()), kTileThreads>>>(
-        shapes_.send(work.shapes), tiles_.send(work.tiles), spans_.send(work.spans), targets_.send(work.targets),
-        sources_.data(), out_.reserve(work.targets.size()));
+        shapes_.send(work.shapes), tiles_.send(work.tiles), spans_.send(work.spans),
+        targets_.send(work.targets), sources_.data(), out_.reserve(work.targets.size()));
     receive(work.targets.size(), out);
   }
 

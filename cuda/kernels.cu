@@ -8,8 +8,9 @@
 
 // One thread for each line.
 extern "C" __global__ void px_intensities(int count, int mode, double c2_over_t, const double* amplitude,
-                                          const double* energy, const double* wavenumber, const unsigned* upper,
-                                          const unsigned* lower, const double* weight, double* out) {
+                                          const double* energy, const double* wavenumber,
+                                          const unsigned* upper, const unsigned* lower, const double* weight,
+                                          double* out) {
   const int i = blockIdx.x * blockDim.x + threadIdx.x;
   if (i >= count) return;
   double occupation;
@@ -18,7 +19,8 @@ extern "C" __global__ void px_intensities(int count, int mode, double c2_over_t,
   else
     occupation = weight[mode == px::kWeightsEmission ? upper[i] : lower[i]];
   if (mode == px::kWeightDifference) occupation -= weight[upper[i]];
-  if (mode == px::kThermal || mode == px::kWeights) occupation *= px::scalar::stimulated_factor(wavenumber[i] * c2_over_t);
+  if (mode == px::kThermal || mode == px::kWeights)
+    occupation *= px::scalar::stimulated_factor(wavenumber[i] * c2_over_t);
   out[i] = amplitude[i] * occupation;
 }
 
@@ -43,11 +45,13 @@ extern "C" __global__ void __launch_bounds__(px::kTileThreads)
   if (threadIdx.x == 0) out[blockIdx.x] = sums[0];
 }
 
-static __device__ __forceinline__ double contribution(const px::Shape& shape, const px::Source& source, const px::Target& target) {
+static __device__ __forceinline__ double contribution(const px::Shape& shape, const px::Source& source,
+                                                      const px::Target& target) {
   if (target.index >= 0 && (target.index < source.first || target.index >= source.last)) return 0;
   const double d = (target.origin - source.origin) + (target.offset - source.offset);
   const double gamma = source.gamma * shape.gamma_scale;
-  const bool in_core = d * d + gamma * gamma < shape.near * source.alpha * source.alpha || shape.pedestal != 0;
+  const bool in_core =
+      d * d + gamma * gamma < shape.near * source.alpha * source.alpha || shape.pedestal != 0;
   double value = 0;
   px::scalar::with_profile<double>(shape, in_core, [&](auto tag) {
     value = typename decltype(tag)::type(shape, source.alpha, gamma)(d, d + target.below, d + target.above);
@@ -58,8 +62,8 @@ static __device__ __forceinline__ double contribution(const px::Shape& shape, co
 // One block for each tile: kTileTargets targets across, and several threads down each, which share
 // out the sources that the block has staged in shared memory.
 extern "C" __global__ void __launch_bounds__(px::kTileThreads, 2)
-    px_accumulate(const px::Shape* shapes, const px::Tile* tiles, const px::Span* spans, const px::Target* targets,
-                  const px::Source* sources, double* out) {
+    px_accumulate(const px::Shape* shapes, const px::Tile* tiles, const px::Span* spans,
+                  const px::Target* targets, const px::Source* sources, double* out) {
   constexpr int kDepth = px::kTileThreads / px::kTileTargets;
   __shared__ px::Source staged[px::kTileThreads];
   __shared__ double sums[px::kTileThreads];

@@ -9,7 +9,13 @@ import pyexocross as px
 
 
 def main(folder: str, picture: str) -> None:
-    grid = {"min_range": 1500, "max_range": 6700, "resolving_power": 2e4, "profile": "BinnedVoigt", "cutoff": 25}
+    grid = {
+        "min_range": 1500,
+        "max_range": 6700,
+        "resolving_power": 2e4,
+        "profile": "BinnedVoigt",
+        "cutoff": 25,
+    }
     lines = px.load(read_path=folder, pressures=1e-4, output="memory", **grid)
     lte = px.cross_sections(data=lines, temperatures=1864)
     hot = px.cross_sections(data=lines, nlte_method="T", tvib_list=3028, trot_list=1864, vib_label="v")

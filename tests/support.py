@@ -17,9 +17,13 @@ import pyexocross as px
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("PYEXOCROSS_TEST_DATA", ROOT.parent / "shared")).resolve()
 DATA = SHARED / "data"
-ALH, CO, NAH = (DATA / "ExoMol" / path for path in ("AlH/27Al-1H/AloHa", "CO/12C-16O/Li2015", "NaH/23Na-1H/Rivlin"))
+ALH, CO, NAH = (
+    DATA / "ExoMol" / path for path in ("AlH/27Al-1H/AloHa", "CO/12C-16O/Li2015", "NaH/23Na-1H/Rivlin")
+)
 PAR = DATA / "HITRAN" / "files"
-real_data = pytest.mark.skipif(not DATA.is_dir(), reason=f"no real line lists in {SHARED}; set PYEXOCROSS_TEST_DATA")
+real_data = pytest.mark.skipif(
+    not DATA.is_dir(), reason=f"no real line lists in {SHARED}; set PYEXOCROSS_TEST_DATA"
+)
 
 C, H = constants.c * 100, constants.h * 1e7
 C2 = H * C / (constants.k * 1e7)
@@ -37,7 +41,13 @@ def xsec(path, **arguments):
 
 
 def command(*arguments, **options):
-    return subprocess.run([sys.executable, "-m", "pyexocross", *map(str, arguments)], capture_output=True, text=True, timeout=120, **options)
+    return subprocess.run(
+        [sys.executable, "-m", "pyexocross", *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        timeout=120,
+        **options,
+    )
 
 
 def files_in(folder):
@@ -78,7 +88,9 @@ class Toy:
     def __init__(self, root, lines=400, compress=False, seed=0):
         rng = np.random.default_rng(seed)
         self.v, self.j = (index.ravel() for index in np.indices((5, 30)))
-        self.energy = np.round(1050 * self.v - 3 * self.v**2 + (1.1 - 0.01 * self.v) * self.j * (self.j + 1), 6)
+        self.energy = np.round(
+            1050 * self.v - 3 * self.v**2 + (1.1 - 0.01 * self.v) * self.j * (self.j + 1), 6
+        )
         self.g, self.ids = 2 * self.j + 1, np.arange(1, self.v.size + 1)
         self.unc = np.round(0.001 + 0.01 * self.v, 6)
         pairs = np.argwhere((np.abs(self.j[:, None] - self.j) <= 1) & (self.v[:, None] > self.v))
@@ -88,12 +100,34 @@ class Toy:
         self.root, self.folder = root, root / "CO" / "12C-16O" / "Toy"
         self.folder.mkdir(parents=True)
         rows = zip(self.ids, self.energy, self.g, self.j, self.unc, self.v, strict=True)
-        self.write("states", "".join(f"{i:12d} {e:12.6f} {g:6d} {j:7d} {u:12.6f} {v:3d} {'ef'[j % 2]}\n" for i, e, g, j, u, v in rows))
+        self.write(
+            "states",
+            "".join(
+                f"{i:12d} {e:12.6f} {g:6d} {j:7d} {u:12.6f} {v:3d} {'ef'[j % 2]}\n"
+                for i, e, g, j, u, v in rows
+            ),
+        )
         self.write("trans.bz2" if compress else "trans", self.transitions())
         self.write("pf", "".join(f"{t:8.1f} {self.q(t):20.12f}\n" for t in [296, *range(100, 4001, 100)]))
-        names = {"ID": "%12d", "E": "%12.6f", "gtot": "%6d", "J": "%7d", "unc": "%12.6f", "hunda:v": "%3d", "e/f": "%1s"}
+        names = {
+            "ID": "%12d",
+            "E": "%12.6f",
+            "gtot": "%6d",
+            "J": "%7d",
+            "unc": "%12.6f",
+            "hunda:v": "%3d",
+            "e/f": "%1s",
+        }
         fields = [{"name": name, "cfmt": form} for name, form in names.items()]
-        self.write("def.json", json.dumps({"isotopologue": {"mass_in_Da": self.MASS}, "dataset": {"states": {"states_file_fields": fields}}}))
+        self.write(
+            "def.json",
+            json.dumps(
+                {
+                    "isotopologue": {"mass_in_Da": self.MASS},
+                    "dataset": {"states": {"states_file_fields": fields}},
+                }
+            ),
+        )
 
     def path(self, suffix):
         return self.folder / (self.STEM + ("" if suffix.startswith("__") else ".") + suffix)
@@ -103,7 +137,11 @@ class Toy:
         self.path(suffix).write_bytes(bz2.compress(data, 1) if suffix.endswith(".bz2") else data)
 
     def transitions(self, rows=slice(None)):
-        columns = (self.ids[self.upper[rows]].tolist(), self.ids[self.lower[rows]].tolist(), self.a[rows].tolist())
+        columns = (
+            self.ids[self.upper[rows]].tolist(),
+            self.ids[self.lower[rows]].tolist(),
+            self.a[rows].tolist(),
+        )
         return "".join(f"{u:12d} {k:12d} {a:10.4E}\n" for u, k, a in zip(*columns, strict=True))
 
     def q(self, temperature):
@@ -127,12 +165,35 @@ class Toy:
         return direct_sum(grid, self.nu, strength, doppler(self.nu, temperature, self.MASS), gamma, **options)
 
     def inp(self, path, **keys):
-        keys = {"ReadPath": self.folder, "SavePath": path.parent / "out", "CrossSections": 1, "Range": "1000 1100", "Profile": "Voigt", "Cutoff(Y/N)": "Y 25", "Npoints/BinSize": "BinSize 0.05"} | keys
+        keys = {
+            "ReadPath": self.folder,
+            "SavePath": path.parent / "out",
+            "CrossSections": 1,
+            "Range": "1000 1100",
+            "Profile": "Voigt",
+            "Cutoff(Y/N)": "Y 25",
+            "Npoints/BinSize": "BinSize 0.05",
+        } | keys
         path.write_text("".join(f"{key} {value}\n" for key, value in keys.items()), encoding="utf-8")
         return path
 
 
-def record(nu=2100.0, s=1e-20, a=10.0, air=0.06, own=0.08, energy=100.0, n=0.7, shift=-0.003, species=" 51", v=(1, 0), branch="R", j=5, g=(13, 11), code=4):
+def record(
+    nu=2100.0,
+    s=1e-20,
+    a=10.0,
+    air=0.06,
+    own=0.08,
+    energy=100.0,
+    n=0.7,
+    shift=-0.003,
+    species=" 51",
+    v=(1, 0),
+    branch="R",
+    j=5,
+    g=(13, 11),
+    code=4,
+):
     """One HITRAN record of CO."""
     widths = f"{air:6.4f}"[1:] + f"{own:5.3f}"
     quanta = f"{v[0]:15}{v[1]:15}{'':15}{branch:>6}{j:3}{'':6}"
@@ -144,7 +205,22 @@ def record(nu=2100.0, s=1e-20, a=10.0, air=0.06, own=0.08, energy=100.0, n=0.7, 
 
 def read_par(path):
     """Cut a file by column."""
-    rows = (bz2.decompress(path.read_bytes()) if path.suffix == ".bz2" else path.read_bytes()).decode().splitlines()
+    rows = (
+        (bz2.decompress(path.read_bytes()) if path.suffix == ".bz2" else path.read_bytes())
+        .decode()
+        .splitlines()
+    )
     rows = [row for row in rows if len(row) >= 160]
-    cuts = {"nu": (3, 15), "S": (15, 25), "A": (25, 35), "air": (35, 40), "self": (40, 45), "E": (45, 55), "n": (55, 59), "code": (127, 128)}
-    return {name: np.array([float(row[a:b]) for row in rows]) for name, (a, b) in cuts.items()} | {"rows": np.array(rows)}
+    cuts = {
+        "nu": (3, 15),
+        "S": (15, 25),
+        "A": (25, 35),
+        "air": (35, 40),
+        "self": (40, 45),
+        "E": (45, 55),
+        "n": (55, 59),
+        "code": (127, 128),
+    }
+    return {name: np.array([float(row[a:b]) for row in rows]) for name, (a, b) in cuts.items()} | {
+        "rows": np.array(rows)
+    }

@@ -20,11 +20,24 @@ def random_case(rng):
     span = min((doppler(nu, temperature, 18) + gamma) * 10 ** rng.uniform(0, 3), nu)
     count = int(10 ** rng.uniform(0, 4))
     centre = nu + span * rng.random(count) * rng.choice([1, 0.1, 0.01])
-    strength = [np.ones(count), 10 ** rng.normal(0, 3, count), np.r_[1e20, np.ones(count - 1)]][rng.integers(3)]
+    strength = [np.ones(count), 10 ** rng.normal(0, 3, count), np.r_[1e20, np.ones(count - 1)]][
+        rng.integers(3)
+    ]
     alpha = doppler(centre, temperature, 18) * (1 + rng.choice([0, 0, 1e-5, 0.5]) * rng.random(count))
     size = int(10 ** rng.uniform(1.5, 3.3))
-    grid = np.linspace(nu - span, nu + 2 * span, size) if rng.random() < 0.7 else np.sort(nu + span * rng.uniform(-1, 2, size))
-    return grid, centre, strength, alpha, gamma * rng.choice([1, 2, 3, 30]) ** rng.random(count), span * 10 ** rng.uniform(-0.7, 1.3)
+    grid = (
+        np.linspace(nu - span, nu + 2 * span, size)
+        if rng.random() < 0.7
+        else np.sort(nu + span * rng.uniform(-1, 2, size))
+    )
+    return (
+        grid,
+        centre,
+        strength,
+        alpha,
+        gamma * rng.choice([1, 2, 3, 30]) ** rng.random(count),
+        span * 10 ** rng.uniform(-0.7, 1.3),
+    )
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -37,12 +50,22 @@ def test_sweep_of_tolerances_over_conditions(seed):
             assert_within(px.sum_profiles(*arrays, cutoff=cutoff, rtol=rtol), direct, rtol)
 
 
-@pytest.mark.parametrize("profile", [profile.name for profile in _core.all_profiles() if profile.name != "HumlicekVoigt"])
+@pytest.mark.parametrize(
+    "profile", [profile.name for profile in _core.all_profiles() if profile.name != "HumlicekVoigt"]
+)
 def test_every_profile_on_the_fast_path(profile):
     rng = np.random.default_rng(3)
     grid, centre = np.linspace(2995, 3006, 1500), rng.uniform(3000, 3001, 3000)
     for gamma in (1e-6, 0.01, 2):
-        arrays = (grid, centre, 10 ** rng.normal(-30, 3, 3000), 2e-6 * centre, gamma * rng.uniform(1, 2, 3000), profile, 4)
+        arrays = (
+            grid,
+            centre,
+            10 ** rng.normal(-30, 3, 3000),
+            2e-6 * centre,
+            gamma * rng.uniform(1, 2, 3000),
+            profile,
+            4,
+        )
         direct = px.sum_profiles(*arrays, rtol=0)
         for rtol in (1e-3, 1e-5, 1e-8):
             assert_within(px.sum_profiles(*arrays, rtol=rtol), direct, rtol)
@@ -55,7 +78,10 @@ def test_points_at_the_cutoff_are_reached_and_none_beyond(rtol):
     grid = np.linspace(970, 1030, 6001)
     centre = rng.choice(grid[2950:3050], 3000)
     strength = np.r_[1e20, np.ones(2999)]
-    result, exact = px.sum_profiles(grid, centre, strength, 0.003, 0.05, rtol=rtol), direct_sum(grid, centre, strength, 0.003, 0.05)
+    result, exact = (
+        px.sum_profiles(grid, centre, strength, 0.003, 0.05, rtol=rtol),
+        direct_sum(grid, centre, strength, 0.003, 0.05),
+    )
     np.testing.assert_allclose(result, exact, rtol=rtol or 1e-10, atol=0)
     assert (exact == 0).any()
 
@@ -63,17 +89,25 @@ def test_points_at_the_cutoff_are_reached_and_none_beyond(rtol):
 def test_signed_strengths_are_bounded_by_the_sum_of_sizes():
     rng = np.random.default_rng(0)
     grid, centre, strength = np.linspace(90, 110, 2000), rng.uniform(99, 101, 5000), rng.normal(size=5000)
-    error = px.sum_profiles(grid, centre, strength, 0.01, 0.02) - direct_sum(grid, centre, strength, 0.01, 0.02)
+    error = px.sum_profiles(grid, centre, strength, 0.01, 0.02) - direct_sum(
+        grid, centre, strength, 0.01, 0.02
+    )
     assert (np.abs(error) <= 1e-5 * px.sum_profiles(grid, centre, np.abs(strength), 0.01, 0.02, rtol=0)).all()
 
 
 def test_without_a_cutoff_only_lines_inside_count_and_any_order_serves():
     grid = np.random.default_rng(0).permutation(np.linspace(0, 500, 999))
-    assert_within(px.sum_profiles(grid, [250, -1, 501], 1, 0.5, 1, cutoff=None), direct_sum(grid, [250], 1, 0.5, 1, np.inf), 1e-5)
+    assert_within(
+        px.sum_profiles(grid, [250, -1, 501], 1, 0.5, 1, cutoff=None),
+        direct_sum(grid, [250], 1, 0.5, 1, np.inf),
+        1e-5,
+    )
     assert not px.sum_profiles(grid, [], [], [], []).any()
 
 
-@pytest.mark.parametrize("line", [(np.nan, 1, 1, 1), (1, np.inf, 1, 1), (1, 1, -1, 1), (1, 1, 0, 0), ([1, 2], [1, 2, 3], 1, 1)])
+@pytest.mark.parametrize(
+    "line", [(np.nan, 1, 1, 1), (1, np.inf, 1, 1), (1, 1, -1, 1), (1, 1, 0, 0), ([1, 2], [1, 2, 3], 1, 1)]
+)
 def test_impossible_lines_are_refused(line):
     with pytest.raises(px.InputError):
         px.sum_profiles([0, 1, 2], *line)
@@ -95,7 +129,16 @@ def test_range_threads_split_and_order_do_not_matter(tmp_path):
 
 
 def test_conditions_in_one_pass_match_each_alone(big):
-    arguments = QUIET | VOIGT | {"read_path": big.folder, "temperatures": [2000, 50, 10_000], "pressures": [1e-8, 1e-3, 0.3, 1000], "bin_size": 0.5}
+    arguments = (
+        QUIET
+        | VOIGT
+        | {
+            "read_path": big.folder,
+            "temperatures": [2000, 50, 10_000],
+            "pressures": [1e-8, 1e-3, 0.3, 1000],
+            "bin_size": 0.5,
+        }
+    )
     direct, fast = px.cross_sections(**arguments, rtol=0), px.cross_sections(**arguments)
     assert len(fast.data) == 12
     for condition, values in fast.data.items():
@@ -109,7 +152,13 @@ def test_narrow_lines_on_a_coarse_grid_warn_and_name_the_binned_profiles():
 
 def test_the_baseline_level_agrees_with_scipy():
     code = "import pyexocross as p, numpy as n; print(p._core.simd_name(), *p.sum_profiles(n.arange(0, 9, .01), 4.2, 1, .3, .01))"
-    done = subprocess.run([sys.executable, "-c", code], env=os.environ | {"PYEXOCROSS_SIMD": "baseline"}, capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        env=os.environ | {"PYEXOCROSS_SIMD": "baseline"},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     name, *values = done.stdout.split()
     assert name == "baseline"
     assert_within(np.array(values, dtype=float), direct_sum(np.arange(0, 9, 0.01), [4.2], 1, 0.3, 0.01), 1e-5)

@@ -25,14 +25,25 @@ def noise(seed, size, symbols):
 stretches = st.one_of(
     st.binary(max_size=300),
     st.builds(lambda unit, count: unit * count, st.binary(min_size=1, max_size=9), st.integers(0, 6000)),
-    st.builds(lambda byte, count: bytes([byte]) * count, st.integers(0, 255), st.sampled_from([3, 4, 5, 255, 259, 260, 10**6])),
+    st.builds(
+        lambda byte, count: bytes([byte]) * count,
+        st.integers(0, 255),
+        st.sampled_from([3, 4, 5, 255, 259, 260, 10**6]),
+    ),
     st.builds(noise, st.integers(0, 99), st.integers(0, 150_000), st.sampled_from([2, 15, 16, 17, 256])),
 )
 
 
-@given(st.lists(st.tuples(st.lists(stretches, max_size=3).map(b"".join), st.integers(1, 9)), min_size=1, max_size=3), st.integers(1, 3))
+@given(
+    st.lists(
+        st.tuples(st.lists(stretches, max_size=3).map(b"".join), st.integers(1, 9)), min_size=1, max_size=3
+    ),
+    st.integers(1, 3),
+)
 def test_streams_decode_as_python_does(streams, threads):
-    assert decode(b"".join(bz2.compress(*stream) for stream in streams), threads) == b"".join(text for text, _ in streams)
+    assert decode(b"".join(bz2.compress(*stream) for stream in streams), threads) == b"".join(
+        text for text, _ in streams
+    )
 
 
 @pytest.mark.parametrize("level", range(1, 10))
@@ -48,7 +59,12 @@ def test_long_periodic_block_and_largest_expansion():
 
 def test_a_block_mark_inside_a_block_is_passed_over():
     # The map of the bytes in use spells the mark 0x314159265359.
-    used = [16 * row + k for row, word in enumerate((0x3141, 0x5926, 0x5359)) for k in range(16) if word & 0x8000 >> k]
+    used = [
+        16 * row + k
+        for row, word in enumerate((0x3141, 0x5926, 0x5359))
+        for k in range(16)
+        if word & 0x8000 >> k
+    ]
     text = bytes(used) * 50 + bytes(used[::-1])
     data = bz2.compress(text)
     assert f"{int.from_bytes(data, 'big'):b}".count(f"{0x314159265359:048b}") == 2

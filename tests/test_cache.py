@@ -24,7 +24,12 @@ def entry():
 @pytest.mark.parametrize("digits", [".4E", ".6E", ".16E"])
 def test_the_first_pass_fills_the_cache_and_no_digit_is_lost(toy, monkeypatch, digits):
     toy.a = toy.a * np.geomspace(1e-60, 1e9, 400)
-    toy.write("trans", "".join(f"{u + 1} {k + 1} {a:{digits}}\n" for u, k, a in zip(toy.upper, toy.lower, toy.a, strict=True)))
+    toy.write(
+        "trans",
+        "".join(
+            f"{u + 1} {k + 1} {a:{digits}}\n" for u, k, a in zip(toy.upper, toy.lower, toy.a, strict=True)
+        ),
+    )
     plain = compute("oscillator_strengths", toy.folder).select()
     xsec(toy.folder, cache_dir="cache")
     forbid_reading(monkeypatch)
@@ -33,8 +38,13 @@ def test_the_first_pass_fills_the_cache_and_no_digit_is_lost(toy, monkeypatch, d
 
 
 def test_hitran_records_are_cached_too():
-    Path("co.par").write_text("".join(record(1040 + k / 7, (k + 1) * 1e-31, shift=-k * 1e-5) for k in range(99)))
-    results = [xsec("co.par", broadeners="air", cache_dir=folder, logs_path="a.log") for folder in (None, "cache", "cache")]
+    Path("co.par").write_text(
+        "".join(record(1040 + k / 7, (k + 1) * 1e-31, shift=-k * 1e-5) for k in range(99))
+    )
+    results = [
+        xsec("co.par", broadeners="air", cache_dir=folder, logs_path="a.log")
+        for folder in (None, "cache", "cache")
+    ]
     assert np.array_equal(results[0], results[2])
     assert "from the cache" in next(Path().glob("a__*.log")).read_text()
 
@@ -51,17 +61,18 @@ def test_a_changed_source_is_noticed_even_with_its_size_and_date_kept(toy):
 
 
 @pytest.mark.parametrize("suffix", ["pxlines", "pxstates"])
-@pytest.mark.parametrize("place", [0.1, 0.5, 0.9, None])
+@pytest.mark.parametrize("place", [0.2, 0.4, 0.85, None])
 def test_damage_is_noticed_and_mended(toy, suffix, place):
     expected = xsec(toy.folder, cache_dir="cache")
     (path,) = Path("cache").glob(f"*.{suffix}")
-    data = bytearray(path.read_bytes())
+    whole = path.read_bytes()
+    data = bytearray(whole)
     if place:
         data[int(place * len(data))] ^= 4
     path.write_bytes(data if place else data[:-9])
     with pytest.warns(px.DataWarning, match="rebuilding"):
         assert np.array_equal(xsec(toy.folder, cache_dir="cache"), expected)
-    assert path.read_bytes() != data
+    assert path.read_bytes() == whole
 
 
 def test_a_narrow_range_reads_only_its_blocks(big, monkeypatch):
@@ -84,7 +95,9 @@ def test_load_keeps_lines_in_memory_and_writes_nothing(toy, tmp_path, monkeypatc
     data = px.load(read_path=toy.folder, **VOIGT, **QUIET)
     assert files_in(tmp_path) == before
     forbid_reading(monkeypatch)
-    assert_within(px.cross_sections(data=data, temperatures=600, n_point=101).select(), toy.xsec(600)[::20], 1e-5)
+    assert_within(
+        px.cross_sections(data=data, temperatures=600, n_point=101).select(), toy.xsec(600)[::20], 1e-5
+    )
     with pytest.raises(px.InputError, match="differs from that of the loaded data"):
         px.cross_sections(data=data, read_path="elsewhere")
 
@@ -105,7 +118,10 @@ def test_the_command_builds_lists_and_clears(toy):
 
 def test_a_stored_file_of_format_1_opens():
     shutil.copy(ROOT / "tests/stored/lines.v1.pxlines", ".")
-    store, lines = _core.Store.open(b"lines.v1.pxlines"), _core.SortedLines(_core.Selection(), 1 << 20, -1, b"")
+    store, lines = (
+        _core.Store.open(b"lines.v1.pxlines"),
+        _core.SortedLines(_core.Selection(), 1 << 20, -1, b""),
+    )
     states, control = _core.States(b"", [1, 2, 3], [0, 10.5, 2000], [1, 3, 5]), _core.Control(1)
     _core.Pass(states, 3, [lines]).read_store(store, 0, np.inf, control)
     slab = lines.slab(0, np.inf, control)

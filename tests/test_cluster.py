@@ -34,20 +34,34 @@ class Watching(ThreadPoolExecutor):
 @pytest.mark.parametrize("compress", [True, False])
 def test_one_file_splits_into_units_and_every_line_counts_once(tmp_path, compress):
     toy = Toy(tmp_path / "db", lines=40_000, compress=compress)
-    inp = toy.inp(tmp_path / "a.inp", Lifetimes=1, CoolingFunctions=1, StickSpectra=1, Ntemp=1000, Tmax=1000, ChunkSize=1100)
+    inp = toy.inp(
+        tmp_path / "a.inp",
+        Lifetimes=1,
+        CoolingFunctions=1,
+        StickSpectra=1,
+        Ntemp=1000,
+        Tmax=1000,
+        ChunkSize=1100,
+    )
     with Watching() as pool:
         result = px.run(inp, executor=pool, **QUIET)
     assert len(pool.futures) > 10
     assert result.counts["lifetime"] == {"read": 40_000, "used": 40_000}
-    np.testing.assert_allclose(1 / result.select(product="lifetime")["tau"], np.bincount(toy.upper, toy.a, 150), rtol=1e-12)
-    assert result.select(product="cooling_function")["cooling function"][0] == pytest.approx(toy.emission(toy.boltzmann(1000)).sum(), rel=1e-10, abs=0)
+    np.testing.assert_allclose(
+        1 / result.select(product="lifetime")["tau"], np.bincount(toy.upper, toy.a, 150), rtol=1e-12
+    )
+    assert result.select(product="cooling_function")["cooling function"][0] == pytest.approx(
+        toy.emission(toy.boltzmann(1000)).sum(), rel=1e-10, abs=0
+    )
     assert_within(result.select(product="cross_section"), xsec(toy.folder, rtol=0), 1e-5)
 
 
 def test_workers_send_only_what_they_touched_and_read_the_states_once(toy, monkeypatch):
     toy.write("trans", toy.transitions(np.argsort(toy.nu)))
     opened = []
-    monkeypatch.setattr(cluster, "open_list", lambda run, real=cluster.open_list: opened.append(1) or real(run))
+    monkeypatch.setattr(
+        cluster, "open_list", lambda run, real=cluster.open_list: opened.append(1) or real(run)
+    )
     with Watching() as pool:
         xsec(toy.folder, max_range=5000, executor=pool, chunk_size=1)
     assert len(opened) <= 2 < len(pool.futures)
@@ -76,8 +90,18 @@ def test_a_dask_cluster_also_when_a_worker_is_killed(big, tmp_path):
     from distributed import Client, LocalCluster
 
     expected = xsec(big.folder)
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as local, Client(local) as client:
-        assert command("-p", big.inp(tmp_path / "a.inp", ChunkSize=5000), "--scheduler", local.scheduler_address).returncode == 0
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        ) as local,
+        Client(local) as client,
+    ):
+        assert (
+            command(
+                "-p", big.inp(tmp_path / "a.inp", ChunkSize=5000), "--scheduler", local.scheduler_address
+            ).returncode
+            == 0
+        )
         assert_within(np.loadtxt(files_in("out")[0])[:, 1], expected, 1e-5)
         victims = list(client.run(os.getpid).values())[:1]
 
@@ -92,7 +116,9 @@ def test_a_dask_cluster_also_when_a_worker_is_killed(big, tmp_path):
 
         assert_within(xsec(big.folder, executor=Killing(), **SMALL_UNITS), expected, 1e-5)
         assert not victims
-        px.opacity_table(read_path=big.folder, path="t.h5", executor=client, **VOIGT, **SMALL_UNITS, verbose=False)
+        px.opacity_table(
+            read_path=big.folder, path="t.h5", executor=client, **VOIGT, **SMALL_UNITS, verbose=False
+        )
     with h5py.File("t.h5") as file:
         assert_within(file["xsecarr"][0, 0], expected, 1e-5)
 
@@ -101,9 +127,31 @@ def test_a_dask_cluster_also_when_a_worker_is_killed(big, tmp_path):
 @pytest.mark.parametrize("ranks", [2, 3])
 def test_under_mpirun(big, tmp_path, ranks):
     pytest.importorskip("mpi4py")
-    local = {"ALLOW_RUN_AS_ROOT": "1", "ALLOW_RUN_AS_ROOT_CONFIRM": "1", "MCA_rmaps_base_oversubscribe": "1", "MCA_btl": "self,vader", "MCA_oob_tcp_if_include": "lo", "MCA_pml": "ob1"}
-    arguments = ["mpirun", "-n", str(ranks), sys.executable, "-m", "pyexocross", "-p", big.inp(tmp_path / "a.inp", ChunkSize=5000)]
-    done = subprocess.run(arguments, env=os.environ | {f"OMPI_{k}": v for k, v in local.items()}, capture_output=True, text=True, timeout=120)
+    local = {
+        "ALLOW_RUN_AS_ROOT": "1",
+        "ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+        "MCA_rmaps_base_oversubscribe": "1",
+        "MCA_btl": "self,vader",
+        "MCA_oob_tcp_if_include": "lo",
+        "MCA_pml": "ob1",
+    }
+    arguments = [
+        "mpirun",
+        "-n",
+        str(ranks),
+        sys.executable,
+        "-m",
+        "pyexocross",
+        "-p",
+        big.inp(tmp_path / "a.inp", ChunkSize=5000),
+    ]
+    done = subprocess.run(
+        arguments,
+        env=os.environ | {f"OMPI_{k}": v for k, v in local.items()},
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("150,000 lines read") == 1
     assert_within(np.loadtxt(files_in("out")[0])[:, 1], xsec(big.folder), 1e-5)
@@ -118,7 +166,9 @@ def test_a_run_killed_at_random_moments_resumes(big, tmp_path):
 
     for _ in range(4):
         goal = len(saved()) + rng.randint(1, 6)
-        with subprocess.Popen([sys.executable, "-m", "pyexocross", "-p", inp], stdout=subprocess.DEVNULL) as process:
+        with subprocess.Popen(
+            [sys.executable, "-m", "pyexocross", "-p", inp], stdout=subprocess.DEVNULL
+        ) as process:
             while len(saved()) < goal and process.poll() is None:
                 time.sleep(0.002)
             time.sleep(rng.random() / 100)

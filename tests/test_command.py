@@ -56,7 +56,15 @@ def test_input_file_errors(toy, tmp_path, keys, message):
 
 
 def test_old_spellings_empty_keys_and_keys_of_functions_that_are_off(toy, tmp_path):
-    keys = {"Temperature": "500:700:200", "Pressure": 2, "RunMode": "cpu", "Wavenumber(wn)/wavelength(wl)": "wn", "Tmax": "junk", "Ratios": "", "threshold": "no junk"}
+    keys = {
+        "Temperature": "500:700:200",
+        "Pressure": 2,
+        "RunMode": "cpu",
+        "Wavenumber(wn)/wavelength(wl)": "wn",
+        "Tmax": "junk",
+        "Ratios": "",
+        "threshold": "no junk",
+    }
     result = px.run(toy.inp(tmp_path / "a.inp", **keys), **QUIET)
     assert result.conditions == [px.Condition(500, 2), px.Condition(700, 2)]
     assert result.params["T_list"] == [500, 700]
@@ -68,7 +76,13 @@ def test_a_misspelt_argument_is_a_type_error():
 
 
 def test_close_conditions_never_share_a_name(toy):
-    px.cross_sections(read_path=toy.folder, **VOIGT, temperatures=[300, 300.25], pressures=[1.001e-4, 1.002e-4, 1000], verbose=False)
+    px.cross_sections(
+        read_path=toy.folder,
+        **VOIGT,
+        temperatures=[300, 300.25],
+        pressures=[1.001e-4, 1.002e-4, 1000],
+        verbose=False,
+    )
     names = [path.name for path in files_in("output")]
     assert len(names) == 6
     assert sum("__T300K__P1.00e+03bar__" in name for name in names) == 1
@@ -94,7 +108,9 @@ def test_long_work_shows_a_rate_and_the_time_left(big, monkeypatch, capsys):
 
 def test_a_cpu_job_imports_no_heavy_library(toy):
     code = f"import sys, pyexocross as p; p.cross_sections(read_path={str(toy.folder)!r}, verbose=False); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
     assert not {"torch", "cupy", "pandas", "scipy", "matplotlib", "hapi", "requests", "h5py"} & set(loaded)
 
 

@@ -23,9 +23,14 @@ def test_records_hold_the_right_values_and_hapi_reads_them(toy):
     np.testing.assert_allclose(own["nu"], toy.nu[order], atol=6e-7)
     np.testing.assert_allclose(own["S"], toy.absorption(296)[order], rtol=6e-4)
     assert (set(own["air"]), set(own["self"]), set(own["n"])) == ({0.0507}, {0.071}, {0.75})
-    assert np.array_equal(own["code"], np.ceil(-np.log10(np.hypot(toy.unc[toy.upper], toy.unc[toy.lower])[order])))
+    assert np.array_equal(
+        own["code"], np.ceil(-np.log10(np.hypot(toy.unc[toy.upper], toy.unc[toy.lower])[order]))
+    )
     table = compute("stick_spectra", path, qns_filter={"v": []}).select()
-    assert np.array_equal(table[["J'", 'J"', "v'"]].T, [toy.j[toy.upper][order], toy.j[toy.lower][order], toy.v[toy.upper][order]])
+    assert np.array_equal(
+        table[["J'", 'J"', "v'"]].T,
+        [toy.j[toy.upper][order], toy.j[toy.lower][order], toy.v[toy.upper][order]],
+    )
     path.rename("t.par")
     _hapi().db_begin(".")
     assert np.array_equal(_hapi().getColumn("t", "sw"), own["S"])
@@ -52,12 +57,23 @@ def test_atoms_and_exomolhr():
 @real_data
 @pytest.mark.parametrize(
     ("name", "slug", "code"),
-    [("05_hit12.par", "12C-16O", " 51"), ("13_HITEMP2020.par.bz2", "16O-1H", "131"), ("sample_H2S.par", "1H2-32S", "311"), ("07_hit12.par", "16O2", " 71")],
+    [
+        ("05_hit12.par", "12C-16O", " 51"),
+        ("13_HITEMP2020.par.bz2", "16O-1H", "131"),
+        ("sample_H2S.par", "1H2-32S", "311"),
+        ("07_hit12.par", "16O2", " 71"),
+    ],
 )
 def test_round_trip_keeps_positions_and_intensities(name, slug, code):
     px.convert_hitran_to_exomol(read_path=PAR / name, isotopologue=slug, conversion_min_freq=1, verbose=False)
     (folder,) = Path("output/conversion/HITRAN2ExoMol").glob(f"*/{slug}/*/")
-    assert {path.name.partition(".")[2] for path in folder.iterdir()} == {"states.bz2", "trans.bz2", "pf", "def.json", "broad"}
+    assert {path.name.partition(".")[2] for path in folder.iterdir()} == {
+        "states.bz2",
+        "trans.bz2",
+        "pf",
+        "def.json",
+        "broad",
+    }
     before, after = read_par(PAR / name), read_par(to_par(folder))
     own = np.char.startswith(before["rows"], code) & (before["nu"] >= 1)
     np.testing.assert_allclose(after["nu"], np.sort(before["nu"][own]), rtol=0, atol=1.02e-4)
@@ -66,10 +82,24 @@ def test_round_trip_keeps_positions_and_intensities(name, slug, code):
 
 def test_lines_at_one_wavenumber_stay_apart_and_unlabelled_ones_are_counted():
     blank = record(2200)
-    Path("co.par").write_text(record() + record(v=(2, 1), energy=2200, s=1e-24) + blank[:67] + " " * 60 + blank[127:] + record(species=" 52"))
+    Path("co.par").write_text(
+        record()
+        + record(v=(2, 1), energy=2200, s=1e-24)
+        + blank[:67]
+        + " " * 60
+        + blank[127:]
+        + record(species=" 52")
+    )
     with pytest.warns(px.DataWarning, match="1 lines without labels"):
         px.conversion(read_path="co.par", verbose=False)
     root = Path("output/conversion/HITRAN2ExoMol")
-    table = compute("stick_spectra", root, molecule="CO", isotopologue="12C-16O", temperatures=296, abundance="terrestrial").select()
+    table = compute(
+        "stick_spectra",
+        root,
+        molecule="CO",
+        isotopologue="12C-16O",
+        temperatures=296,
+        abundance="terrestrial",
+    ).select()
     np.testing.assert_allclose(table[["v", "S"]], [[2100, 1e-20], [2100, 1e-24]], rtol=1e-4)
     assert (root / "CO/13C-16O/CO-HITRAN").is_dir()

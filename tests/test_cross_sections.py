@@ -9,7 +9,16 @@ import pyexocross as px
 
 def test_absorption_and_emission_for_conditions_in_any_order(toy):
     for kind in ("Ab", "Em"):
-        result = compute("cross_sections", toy.folder, **VOIGT, temperatures=[2000, 300], pressures=[5, 1e-3], abs_emi=kind, rtol=0, abundance=0.5)
+        result = compute(
+            "cross_sections",
+            toy.folder,
+            **VOIGT,
+            temperatures=[2000, 300],
+            pressures=[5, 1e-3],
+            abs_emi=kind,
+            rtol=0,
+            abundance=0.5,
+        )
         assert len(result.conditions) == 4
         for c, values in result.data.items():
             strength = toy.absorption(c.T) if kind == "Ab" else toy.emission(toy.boltzmann(c.T))
@@ -19,8 +28,14 @@ def test_absorption_and_emission_for_conditions_in_any_order(toy):
 @pytest.mark.parametrize(
     ("arguments", "points"),
     [
-        ({"wn_wl": "WL", "wn_wl_unit": "um", "min_range": 9.2, "max_range": 9.6, "bin_size": 1e-4}, np.linspace(9.2, 9.6, 4001)),
-        ({"wn_wl_unit": "nm", "min_range": 9200, "max_range": 9600, "n_point": 77, "bin_size": None}, np.linspace(9200, 9600, 77)),
+        (
+            {"wn_wl": "WL", "wn_wl_unit": "um", "min_range": 9.2, "max_range": 9.6, "bin_size": 1e-4},
+            np.linspace(9.2, 9.6, 4001),
+        ),
+        (
+            {"wn_wl_unit": "nm", "min_range": 9200, "max_range": 9600, "n_point": 77, "bin_size": None},
+            np.linspace(9200, 9600, 77),
+        ),
         ({"resolving_power": 5000, "bin_size": None}, 1000 * np.exp(np.arange(477) / 5000)),
         ({"grid": [1090, 1050.5, 1001], "bin_size": None}, np.array([1090, 1050.5, 1001])),
         ({"bin_size": 30}, np.array([1000, 1030, 1060, 1090])),
@@ -35,7 +50,9 @@ def test_grids(toy, arguments, points):
 
 def test_no_cutoff(toy):
     inside = (toy.nu >= 1000) & (toy.nu <= 1100)
-    assert_within(xsec(toy.folder, cutoff=None), toy.xsec(strength=toy.absorption(1000) * inside, cutoff=np.inf), 1e-5)
+    assert_within(
+        xsec(toy.folder, cutoff=None), toy.xsec(strength=toy.absorption(1000) * inside, cutoff=np.inf), 1e-5
+    )
 
 
 def test_partition_function_is_interpolated_then_summed(toy):
@@ -46,12 +63,26 @@ def test_partition_function_is_interpolated_then_summed(toy):
 
 def test_constant_and_per_line_widths(toy):
     grid, strength = np.linspace(1000, 1100, 2001), toy.absorption(1000)
-    assert_within(xsec(toy.folder, alpha_hwhm=0.3, gamma_hwhm=0.2), direct_sum(grid, toy.nu, strength, 0.3, 0.2), 1e-5)
-    assert_within(xsec(toy.folder, profile="Gaussian", alpha_hwhm=0.3), direct_sum(grid, toy.nu, strength, 0.3, 0), 1e-5)
+    assert_within(
+        xsec(toy.folder, alpha_hwhm=0.3, gamma_hwhm=0.2), direct_sum(grid, toy.nu, strength, 0.3, 0.2), 1e-5
+    )
+    assert_within(
+        xsec(toy.folder, profile="Gaussian", alpha_hwhm=0.3), direct_sum(grid, toy.nu, strength, 0.3, 0), 1e-5
+    )
     assert_within(xsec(toy.folder, profile="Doppler", alpha_hwhm=0.3), toy.xsec(gamma=0), 1e-5)
     alpha, gamma = np.random.default_rng(0).uniform(0.01, 0.5, (2, toy.nu.size)).round(4)
-    toy.write("trans", "".join(f"{row} 1.0 {a} {g}\n" for row, a, g in zip(toy.transitions().splitlines(), alpha, gamma, strict=True)))
-    assert_within(xsec(toy.folder, alpha_hwhm_colid=4, gamma_hwhm_colid=5), direct_sum(grid, toy.nu, strength, alpha, gamma), 1e-5)
+    toy.write(
+        "trans",
+        "".join(
+            f"{row} 1.0 {a} {g}\n"
+            for row, a, g in zip(toy.transitions().splitlines(), alpha, gamma, strict=True)
+        ),
+    )
+    assert_within(
+        xsec(toy.folder, alpha_hwhm_colid=4, gamma_hwhm_colid=5),
+        direct_sum(grid, toy.nu, strength, alpha, gamma),
+        1e-5,
+    )
     with pytest.raises(px.InputError, match="line 1: column 6"):
         xsec(toy.folder, gamma_hwhm_colid=6)
 
@@ -61,27 +92,50 @@ def test_predissociation_takes_the_files_lifetimes_and_computes_the_rest(toy):
     toy.a = np.where((toy.a >= 1) & (toy.a < 10), toy.a * 1e9, toy.a)
     rate = np.bincount(toy.upper, toy.a, toy.ids.size)
     pressure_width = 0.07 * 0.296**0.5
-    assert_within(xsec(toy.folder, predissociation=True), toy.xsec(gamma=pressure_width + rate[toy.upper] / (4 * np.pi * C)), 1e-5)
+    assert_within(
+        xsec(toy.folder, predissociation=True),
+        toy.xsec(gamma=pressure_width + rate[toy.upper] / (4 * np.pi * C)),
+        1e-5,
+    )
     rows = [row.split() for row in toy.path("states").read_text().splitlines()]
-    toy.write("states", "".join(" ".join([*row[:5], ["1.0E-11", "-1", "NaN"][i % 3], *row[5:]]) + "\n" for i, row in enumerate(rows)))
+    toy.write(
+        "states",
+        "".join(
+            " ".join([*row[:5], ["1.0E-11", "-1", "NaN"][i % 3], *row[5:]]) + "\n"
+            for i, row in enumerate(rows)
+        ),
+    )
     rate[::3] = 1e11
     gamma = pressure_width + rate[toy.upper] / (4 * np.pi * C)
-    assert_within(xsec(toy.folder, predissociation=True, qnslabel_list=["tau", "v", "e/f"]), toy.xsec(gamma=gamma), 1e-5)
+    assert_within(
+        xsec(toy.folder, predissociation=True, qnslabel_list=["tau", "v", "e/f"]), toy.xsec(gamma=gamma), 1e-5
+    )
 
 
 def write_broad(toy, gas, rows, beside=True):
-    (toy.folder.parent if beside else toy.folder).joinpath(f"12C-16O__{gas}.broad").write_text("\n".join(rows) + "\n\n   \n")
+    (toy.folder.parent if beside else toy.folder).joinpath(f"12C-16O__{gas}.broad").write_text(
+        "\n".join(rows) + "\n\n   \n"
+    )
 
 
 def test_mixture_by_lower_j_with_the_last_row_beyond(toy):
     write_broad(toy, "H2", [f"a0 {0.09 - 0.002 * j:.4f} {0.6 - 0.01 * j:.3f} {j}" for j in range(11)])
     write_broad(toy, "He", [f"a0 {0.04 + 0.001 * j:.4f} 0.3 {j}" for j in range(20)], beside=False)
     j = toy.j[toy.lower]
-    gamma = 0.8 * (0.09 - 0.002 * j.clip(max=10)) * 0.296 ** (0.6 - 0.01 * j.clip(max=10)) + 0.15 * (0.04 + 0.001 * j.clip(max=19)) * 0.296**0.3
+    gamma = (
+        0.8 * (0.09 - 0.002 * j.clip(max=10)) * 0.296 ** (0.6 - 0.01 * j.clip(max=10))
+        + 0.15 * (0.04 + 0.001 * j.clip(max=19)) * 0.296**0.3
+    )
     result = xsec(toy.folder, broadeners=["H2", "he", "Default"], ratios=[0.8, 0.15, 0.05], pressures=2)
     assert_within(result, toy.xsec(gamma=2 * (gamma + 0.05 * 0.07 * 0.296**0.5)), 1e-5)
-    assert_within(xsec(toy.folder, broadeners="N2", gamma_broadening=[0.2], n_broadening=[1]), toy.xsec(gamma=0.2 * 0.296), 1e-5)
-    with pytest.raises(px.InputError, match="no broadening data for 'N2'; the broadeners are H2, He, Default"):
+    assert_within(
+        xsec(toy.folder, broadeners="N2", gamma_broadening=[0.2], n_broadening=[1]),
+        toy.xsec(gamma=0.2 * 0.296),
+        1e-5,
+    )
+    with pytest.raises(
+        px.InputError, match="no broadening data for 'N2'; the broadeners are H2, He, Default"
+    ):
         xsec(toy.folder, broadeners="N2")
 
 
@@ -104,7 +158,13 @@ def test_mixture_by_lower_j_with_the_last_row_beyond(toy):
 )
 def test_broadening_recipes(toy, row, declared, matches):
     k = toy.j % 4
-    toy.write("states", "".join(f"{text} {value}\n" for text, value in zip(toy.path("states").read_text().splitlines(), k, strict=True)))
+    toy.write(
+        "states",
+        "".join(
+            f"{text} {value}\n"
+            for text, value in zip(toy.path("states").read_text().splitlines(), k, strict=True)
+        ),
+    )
     definition = json.loads(toy.path("def.json").read_text())
     definition["dataset"]["states"]["states_file_fields"].append({"name": "Herzberg:K", "cfmt": "%2d"})
     if declared:
@@ -112,8 +172,14 @@ def test_broadening_recipes(toy, row, declared, matches):
     toy.write("def.json", json.dumps(definition))
     code, numbers = row.split(None, 1)
     write_broad(toy, "H2", ["J 0.05 0 0", f"{code} 0.5 0 {numbers}", "z9 1 1 1"])
-    names = {a + b: values[states] for a, values in zip("jkv", (toy.j, k, toy.v), strict=True) for b, states in (("u", toy.upper), ("l", toy.lower))}
-    names["m"] = np.select([names["ju"] < names["jl"], names["ju"] == names["jl"]], [-names["jl"], names["jl"]], names["jl"] + 1)
+    names = {
+        a + b: values[states]
+        for a, values in zip("jkv", (toy.j, k, toy.v), strict=True)
+        for b, states in (("u", toy.upper), ("l", toy.lower))
+    }
+    names["m"] = np.select(
+        [names["ju"] < names["jl"], names["ju"] == names["jl"]], [-names["jl"], names["jl"]], names["jl"] + 1
+    )
     special = eval(matches, names)
     assert special[(toy.nu > 1000) & (toy.nu < 1100)].any()
     with pytest.warns(px.DataWarning, match="code z9 are skipped"):
@@ -122,18 +188,43 @@ def test_broadening_recipes(toy, row, declared, matches):
 
 @real_data
 def test_real_co_in_hydrogen_and_helium():
-    states, lines = np.loadtxt(next(CO.glob("*.states.bz2")), usecols=(1, 2, 3)), np.loadtxt(next(CO.glob("*.trans.bz2")))
+    states, lines = (
+        np.loadtxt(next(CO.glob("*.states.bz2")), usecols=(1, 2, 3)),
+        np.loadtxt(next(CO.glob("*.trans.bz2"))),
+    )
     upper, lower = states[lines[:, 0].astype(int) - 1].T, states[lines[:, 1].astype(int) - 1].T
     nu, q = upper[0] - lower[0], np.loadtxt(next(CO.glob("*.pf")))[1499, 1]
-    strength = upper[1] * lines[:, 2] / (8 * np.pi * C * nu**2) * np.exp(-1.4387768775 * lower[0] / 1500) * -np.expm1(-1.4387768775 * nu / 1500) / q
+    strength = (
+        upper[1]
+        * lines[:, 2]
+        / (8 * np.pi * C * nu**2)
+        * np.exp(-1.4387768775 * lower[0] / 1500)
+        * -np.expm1(-1.4387768775 * nu / 1500)
+        / q
+    )
     gamma = 0
     for gas, share in (("H2", 0.85), ("He", 0.15)):
         table = np.loadtxt(CO.parent / f"12C-16O__{gas}.broad", usecols=(1, 2))
         rows = table[lower[2].astype(int).clip(max=len(table) - 1)]
         gamma = gamma + 3 * share * rows[:, 0] * (296 / 1500) ** rows[:, 1]
     near = np.abs(nu - 4250) < 80
-    exact = direct_sum(np.linspace(4200, 4300, 2001), nu[near], strength[near], doppler(nu[near], 1500, 27.994915), gamma[near])
-    result = xsec(DATA / "ExoMol", molecule="CO", temperatures=1500, pressures=3, broadeners=["H2", "He"], ratios=[0.85, 0.15], min_range=4200, max_range=4300)
+    exact = direct_sum(
+        np.linspace(4200, 4300, 2001),
+        nu[near],
+        strength[near],
+        doppler(nu[near], 1500, 27.994915),
+        gamma[near],
+    )
+    result = xsec(
+        DATA / "ExoMol",
+        molecule="CO",
+        temperatures=1500,
+        pressures=3,
+        broadeners=["H2", "He"],
+        ratios=[0.85, 0.15],
+        min_range=4200,
+        max_range=4300,
+    )
     assert_within(result, exact, 1e-5)
 
 
@@ -145,7 +236,16 @@ def test_plan_runs_layers_without_reading(toy):
     assert plan.run(700, 0.2, out=out) is out
     assert_within(out, toy.xsec(700, 0.2), 1e-5)
     populations = toy.boltzmann(3000)
-    assert_within(plan.run(700, 0.2, populations=7 * populations), toy.xsec(700, 0.2, strength=toy.absorption(700, populations)), 1e-5)
-    for call in (lambda: plan.run(-1, 1), lambda: plan.run(700, np.nan), lambda: plan.run(700, 1, out=out[1:]), lambda: plan.run(700, 1, populations=[1])):
+    assert_within(
+        plan.run(700, 0.2, populations=7 * populations),
+        toy.xsec(700, 0.2, strength=toy.absorption(700, populations)),
+        1e-5,
+    )
+    for call in (
+        lambda: plan.run(-1, 1),
+        lambda: plan.run(700, np.nan),
+        lambda: plan.run(700, 1, out=out[1:]),
+        lambda: plan.run(700, 1, populations=[1]),
+    ):
         with pytest.raises(px.InputError):
             call()

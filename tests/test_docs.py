@@ -14,7 +14,11 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python") or blocks(page, "ini")], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if blocks(page, "python") or blocks(page, "ini")],
+    ids=lambda page: page.name,
+)
 def test_the_examples_run(page):
     """Each page's Python and input files run in order, in a folder that holds the example list."""
     from pyexocross._example import write_example
@@ -24,7 +28,9 @@ def test_the_examples_run(page):
         Path("page.inp").write_text(text)
         done = command("-p", "page.inp")
         assert done.returncode == 0, done.stderr
-    done = subprocess.run([sys.executable, "-c", "\n".join(blocks(page, "python"))], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", "\n".join(blocks(page, "python"))], capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
 
 
@@ -41,5 +47,7 @@ def test_generated_files_are_current():
 
 @real_data
 def test_the_non_lte_figure_is_drawn():
-    subprocess.run([sys.executable, ROOT / "examples/co_non_lte.py", CO, "co.png"], check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, ROOT / "examples/co_non_lte.py", CO, "co.png"], check=True, capture_output=True
+    )
     assert Path("co.png").read_bytes().startswith(b"\x89PNG")

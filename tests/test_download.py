@@ -56,14 +56,23 @@ def site(toy, monkeypatch):
     files = {f"{STEM}.{suffix}": toy.path(suffix).read_bytes() for suffix in ("def.json", "pf")}
     files[f"{STEM}.states.bz2"] = bz2.compress(toy.path("states").read_bytes())
     for low, high in ((0, 1500), (1500, 9000)):
-        files[f"{STEM}__{low:05}-{high:05}.trans.bz2"] = bz2.compress(toy.transitions((toy.nu >= low) & (toy.nu < high)).encode())
+        files[f"{STEM}__{low:05}-{high:05}.trans.bz2"] = bz2.compress(
+            toy.transitions((toy.nu >= low) & (toy.nu < high)).encode()
+        )
     listed = [{"url": f"exomol.com{path}"} for path in (*files, f"{STEM}%2F..%2F..%2F..%2F..%2F...trans")]
-    sets = {"data type": "linelist", "xsec-X": {"recommended": True, "files": []}, "Toy": {"recommended": True, "files": listed[:-1]}}
+    sets = {
+        "data type": "linelist",
+        "xsec-X": {"recommended": True, "files": []},
+        "Toy": {"recommended": True, "files": listed[:-1]},
+    }
     sets["../../Odd"] = {"recommended": False, "files": listed}
     files["/api/"] = json.dumps({"(12C)(16O)": {"linelist": sets}}).encode()
     files[f"{STEM}%2F..%2F..%2F..%2F..%2F...trans"] = b"1 2 3\n"
     files["/db/CO/12C-16O/12C-16O__H2.broad"] = b"a0 0.1 0 0\n"
-    files |= {BIG.replace("trans", suffix): text for suffix, text in {"adef.json": b"{}", "states": b"1 0 2 0.5\n2 14904 4 1.5\n"}.items()}
+    files |= {
+        BIG.replace("trans", suffix): text
+        for suffix, text in {"adef.json": b"{}", "states": b"1 0 2 0.5\n2 14904 4 1.5\n"}.items()
+    }
     server.files = files | {BIG: b"".join(b"2 1 %d\n" % k for k in range(30_000))}
     monkeypatch.setenv("PYEXOCROSS_BASE_URL", f"http://127.0.0.1:{server.server_port}")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -93,7 +102,11 @@ def test_listing_fetches_nothing(site):
 def test_names_from_the_server_stay_inside_the_folder(site, tmp_path):
     before = set(files_in(tmp_path))
     px.download("ExoMol", "got", {"CO": {"12C-16O": {"dataset": "../../Odd"}}})
-    assert all(path.is_relative_to(tmp_path / "got/CO/12C-16O") for path in set(files_in(tmp_path)) - before if path.suffix != ".txt")
+    assert all(
+        path.is_relative_to(tmp_path / "got/CO/12C-16O")
+        for path in set(files_in(tmp_path)) - before
+        if path.suffix != ".txt"
+    )
 
 
 def lithium(**options):
@@ -102,7 +115,17 @@ def lithium(**options):
 
 
 @pytest.mark.parametrize(
-    "faults", [["drop", "drop"], ["drop", "no ranges"], ["drop", "changed"], ["drop", 416], [503, 503], ["redirect"], ["stall"]], ids=str
+    "faults",
+    [
+        ["drop", "drop"],
+        ["drop", "no ranges"],
+        ["drop", "changed"],
+        ["drop", 416],
+        [503, 503],
+        ["redirect"],
+        ["stall"],
+    ],
+    ids=str,
 )
 def test_troubles_that_pass(site, faults):
     site.faults[BIG] = list(faults)
@@ -120,7 +143,10 @@ def test_a_later_call_resumes(site):
     assert [asked for path, asked in site.seen if path == BIG][-1].startswith("bytes=1")
 
 
-@pytest.mark.parametrize(("fault", "message"), [(403, "HTTP 403"), (404, "HTTP 404"), (503, "gave up after 3 tries"), (200, "a web page")])
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [(403, "HTTP 403"), (404, "HTTP 404"), (503, "gave up after 3 tries"), (200, "a web page")],
+)
 def test_an_error_page_is_never_saved(site, fault, message):
     site.faults[BIG] = [fault] * 9
     with pytest.raises(OSError, match=message):
@@ -132,7 +158,15 @@ def test_hitran_its_daily_limit_and_hitemp(site):
     site.files |= {"/lbl/api": record(1000).encode(), "/data/Q/q26.txt": b"296 107\n1000 380\n"}
     px.download_hitran("got", CO)
     assert ("/lbl/api?iso_ids_list=26&numin=900&numax=1200", None) in site.seen
-    table = compute("stick_spectra", "got", database="HITRAN", molecule="CO", isotopologue="12C-16O", temperatures=296, abundance="terrestrial")
+    table = compute(
+        "stick_spectra",
+        "got",
+        database="HITRAN",
+        molecule="CO",
+        isotopologue="12C-16O",
+        temperatures=296,
+        abundance="terrestrial",
+    )
     np.testing.assert_allclose(table.select()["S"], [1e-20])
     site.faults["/lbl/api"] = [403]
     with pytest.raises(OSError, match="daily limit"):
@@ -146,8 +180,14 @@ def test_exomolhr(site, options):
     table, archive = b'nu,A,"E""",g\',"g""",J\',"J"""\n2147.08,11.7,0,3,1,1,0\n', io.BytesIO()
     with zipfile.ZipFile(archive, "w") as packed:
         packed.writestr("../../../lines.csv", table)
-    pages = {"exomolhr.all.json": b'{"CO": {"12C-16O": {"dataset": "X"}}}', "pf/12C-16O__X.pf": b"1000 380\n", "db/CO__12C-16O__X.csv": table}
+    pages = {
+        "exomolhr.all.json": b'{"CO": {"12C-16O": {"dataset": "X"}}}',
+        "pf/12C-16O__X.pf": b"1000 380\n",
+        "db/CO__12C-16O__X.csv": table,
+    }
     pages |= {"get-data/": b'<a href="../r/a.zip">results</a>', "r/a.zip": archive.getvalue()}
     site.files |= {f"/exomolhr/{name}": body for name, body in pages.items()}
     px.download_exomolhr("got", {"CO": {"12C-16O": options}})
-    assert compute("stick_spectra", "got", database="ExoMolHR", molecule="CO").select()["v"].tolist() == [2147.08]
+    assert compute("stick_spectra", "got", database="ExoMolHR", molecule="CO").select()["v"].tolist() == [
+        2147.08
+    ]

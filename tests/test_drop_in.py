@@ -17,9 +17,12 @@ def is_number(text):
 def share_of_q_in_certain_states():
     """PyExoCross lets UncFilter take states out of the two-temperature Q; here no filter changes Q."""
     states = pd.read_csv(next(ALH.glob("*.states.bz2")), sep=r"\s+", header=None)
-    vibronic = states.groupby([9, 10])[1].transform("min")
-    terms = states[2] * np.exp(-C2 * (vibronic / 3000 + (states[1] - vibronic) / 500))
-    return terms[states[4] <= 0.1].sum() / terms.sum()
+
+    def q(rows):
+        vibronic = rows.groupby([9, 10])[1].transform("min")
+        return np.sum(rows[2] * np.exp(-C2 * (vibronic / 3000 + (rows[1] - vibronic) / 500)))
+
+    return q(states[states[4] <= 0.1]) / q(states)
 
 
 @real_data
@@ -30,24 +33,47 @@ def test_same_names_and_numbers(inp):
     done = command("-p", inp, cwd="run")
     assert done.returncode == 0, done.stderr
     out = Path("run/out")
-    names = {name for name in (COMPAT / "expected/FILES.txt").read_text().split() if name.startswith(f"{inp.stem}/")}
+    names = {
+        name
+        for name in (COMPAT / "expected/FILES.txt").read_text().split()
+        if name.startswith(f"{inp.stem}/")
+    }
     written = {str(path.relative_to(out)) for path in files_in(out) if path.suffix != ".log"}
     assert written == names or (not names and len(written) == 2)
     for expected in files_in(COMPAT / "expected" / inp.stem):
-        tables = [[row.split() for row in path.read_text().splitlines()] for path in (out / expected.relative_to(COMPAT / "expected"), expected)]
+        tables = [
+            [row.split() for row in path.read_text().splitlines()]
+            for path in (out / expected.relative_to(COMPAT / "expected"), expected)
+        ]
         if expected.suffix == ".stick":  # The order of ExoMolHR's labels is the header's here.
-            tables = [sorted((row[:6] + sorted(row[6:]) for row in table), key=lambda row: (float(row[0]), float(row[5]))) for table in tables]
+            tables = [
+                sorted(
+                    (row[:6] + sorted(row[6:]) for row in table),
+                    key=lambda row: (float(row[0]), float(row[5])),
+                )
+                for table in tables
+            ]
         assert len(tables[0]) == len(tables[1])
-        for column, (ours, theirs) in enumerate(zip(*(zip(*table, strict=True) for table in tables), strict=True)):
+        for column, (ours, theirs) in enumerate(
+            zip(*(zip(*table, strict=True) for table in tables), strict=True)
+        ):
             if any(map(is_number, theirs)):
                 ours, theirs = np.array([ours, theirs], dtype=float)
                 rtol = {".xsec": 1e-5, ".states": 1e-4}.get(expected.suffix, 1e-6)
                 if column == 1 and inp.stem == "alh_two_temperature_emission":
                     theirs *= share_of_q_in_certain_states()
-                if column == 1 and inp.stem == "h2o_hitran":  # It starts from A, and we from S: four digits each.
+                if (
+                    column == 1 and inp.stem == "h2o_hitran"
+                ):  # It starts from A, and we from S: four digits each.
                     rtol = 1e-3
                 if column == 1 and inp.stem == "li_nist" and expected.suffix == ".xsec":
                     theirs[1290] = ours[1290]  # Exactly at the cut-off, which counts as inside here.
-                np.testing.assert_allclose(ours, theirs, rtol=rtol, atol=1e-20 * theirs.max() if expected.suffix == ".xsec" else 0, err_msg=expected.name)
+                np.testing.assert_allclose(
+                    ours,
+                    theirs,
+                    rtol=rtol,
+                    atol=1e-20 * theirs.max() if expected.suffix == ".xsec" else 0,
+                    err_msg=expected.name,
+                )
             else:
                 assert ours == theirs

@@ -31,11 +31,16 @@ def built(tmp_path_factory):
 
 
 def test_cpp_transmission(built, toy):
-    (toy.folder.parent / "12C-16O__H2.broad").write_text("".join(f"a0 {0.09 - 0.002 * j} 0.6 {j}\n" for j in range(12)))
+    (toy.folder.parent / "12C-16O__H2.broad").write_text(
+        "".join(f"a0 {0.09 - 0.002 * j} 0.6 {j}\n" for j in range(12))
+    )
     toy.write("pf", "".join(f"{t} {toy.q(t)}\n" for t in range(100, 3000, 70)))
     plan = px.Plan(read_path=toy.folder, **VOIGT, broadeners="H2", verbose=False)
     levels = 10 ** (-5 + np.arange(21) / 4)
-    depth = sum(plan.run(600 + 50 * k, np.sqrt(levels[k] * levels[k + 1])) * 1e20 * np.diff(levels)[k] for k in range(20))
+    depth = sum(
+        plan.run(600 + 50 * k, np.sqrt(levels[k] * levels[k + 1])) * 1e20 * np.diff(levels)[k]
+        for k in range(20)
+    )
     assert depth.max() > 1
     np.testing.assert_allclose(built("transmission", toy.folder, 1000, 1100)[1], np.exp(-depth), atol=1e-5)
 
@@ -44,7 +49,13 @@ def test_c(built):
     Path("co.par").write_text(record(2103) + record(2104, species=" 52") + record(2120))
     Path("q26.txt").write_text("296 107.42\n700 257.0\n")
     grid, values = built("from_c", "co.par", "q26.txt")
-    job = {"isotopologue": "12C-16O", "abundance": "terrestrial", "temperatures": 700, "pressures": 2, "broadeners": "air"}
+    job = {
+        "isotopologue": "12C-16O",
+        "abundance": "terrestrial",
+        "temperatures": 700,
+        "pressures": 2,
+        "broadeners": "air",
+    }
     assert_within(values, xsec("co.par", grid=grid, bin_size=None, **job), 1e-5)
 
 
@@ -58,4 +69,6 @@ def test_cython(toy):
     shutil.copytree(ROOT / "examples/cython", "here")
     output_of(sys.executable, "setup.py", "build_ext", "--inplace", cwd="here")
     code = f"import layer, numpy; print(*layer.cross_section({str(toy.folder)!r}, numpy.linspace(1000, 1100, 2001), 1000, 1))"
-    assert_within(np.array(output_of(sys.executable, "-c", code, cwd="here").split(), dtype=float), toy.xsec(), 1e-5)
+    assert_within(
+        np.array(output_of(sys.executable, "-c", code, cwd="here").split(), dtype=float), toy.xsec(), 1e-5
+    )

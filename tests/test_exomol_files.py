@@ -24,7 +24,9 @@ def test_every_definition_puts_the_right_columns_under_the_right_labels(suffix):
     for path in DEFINITIONS:
         stem = path.name.removesuffix(".def.json")
         tree, states = json.loads(path.read_text()), path.with_name(f"{stem}.states")
-        assert read_definition(path.with_name(stem + suffix)).mass == pytest.approx(tree["isotopologue"]["mass_in_Da"])
+        assert read_definition(path.with_name(stem + suffix)).mass == pytest.approx(
+            tree["isotopologue"]["mass_in_Da"]
+        )
         if not states.exists():
             continue
         folder = Path(stem)
@@ -44,7 +46,9 @@ def test_every_definition_puts_the_right_columns_under_the_right_labels(suffix):
         for i, name in enumerate(columns):
             if name != "tau":
                 texts = [row[i] for row in rows]
-                np.testing.assert_array_equal(table[name], texts if table[name].dtype.kind not in "if" else np.array(texts, dtype=float))
+                np.testing.assert_array_equal(
+                    table[name], texts if table[name].dtype.kind not in "if" else np.array(texts, dtype=float)
+                )
 
 
 @pytest.mark.parametrize(
@@ -60,7 +64,9 @@ def test_every_definition_puts_the_right_columns_under_the_right_labels(suffix):
 )
 def test_declared_columns_are_compared_with_the_rows(declared, row, expected):
     fields = [Field(item[: item.index("%")], item[item.index("%") :]) for item in declared.split()]
-    assert {column.name: column.index for column in match_columns(fields, [f"1 0 1 0 {row}".split()], "J")} == expected
+    assert {
+        column.name: column.index for column in match_columns(fields, [f"1 0 1 0 {row}".split()], "J")
+    } == expected
 
 
 @real_data
@@ -78,14 +84,26 @@ def test_without_a_definition_a_doubtful_column_fails_only_when_used(toy):
 
 
 def test_a_wrong_mass_gives_way_to_the_name_and_json_may_be_sloppy(toy):
-    toy.write("def.json", toy.path("def.json").read_text().replace("27.994915", '12, "x": NaN, "y": null').replace('"hunda:v"', '" hunda: v "'))
+    toy.write(
+        "def.json",
+        toy.path("def.json")
+        .read_text()
+        .replace("27.994915", '12, "x": NaN, "y": null')
+        .replace('"hunda:v"', '" hunda: v "'),
+    )
     with pytest.warns(px.DataWarning, match="the mass 12 Da"):
         assert_within(xsec(toy.folder, qns_filter={"hunda:v": []}), toy.xsec(), 1e-5)
 
 
 def test_every_way_to_name_a_data_set(toy):
     names = {"molecule": "co", "isotopologue": "12C-16O", "dataset": "Toy"}
-    for path, arguments in [(toy.root, names), (toy.root, {}), (toy.folder, names), (toy.path("trans"), {}), (toy.path("def.json"), {})]:
+    for path, arguments in [
+        (toy.root, names),
+        (toy.root, {}),
+        (toy.folder, names),
+        (toy.path("trans"), {}),
+        (toy.path("def.json"), {}),
+    ]:
         assert_within(xsec(path, **arguments), toy.xsec(), 1e-5)
     with pytest.raises(FileNotFoundError, match=r"no folder 'Tox'.*did you mean 'Toy'"):
         xsec(toy.root, **(names | {"dataset": "Tox"}))
@@ -94,7 +112,10 @@ def test_every_way_to_name_a_data_set(toy):
 @pytest.mark.parametrize("step", [3, 10**9, 10**15])
 def test_ids_with_gaps_out_of_order_and_huge(toy, step):
     toy.ids = toy.ids * step + 1
-    rows = [f"{i}\t{row.split(None, 1)[1]}" for i, row in zip(toy.ids, toy.path("states").read_text().splitlines(), strict=True)]
+    rows = [
+        f"{i}\t{row.split(None, 1)[1]}"
+        for i, row in zip(toy.ids, toy.path("states").read_text().splitlines(), strict=True)
+    ]
     toy.write("states", "\n".join([*rows[::-1], "2 5.0 0 nan 0.0 0 e"]))
     toy.write("trans", toy.transitions())
     assert_within(xsec(toy.folder), toy.xsec(), 1e-5)
@@ -103,7 +124,11 @@ def test_ids_with_gaps_out_of_order_and_huge(toy, step):
 
 
 def test_exponents_further_columns_and_lines_that_do_not_rise(toy):
-    toy.write("trans", toy.transitions().replace("E-01\n", "D-001 99.9 x\n").replace("E+00", "e0") + "1 2 1.0\n3 3 1.0\n40 9 1.0-120\n")
+    toy.write(
+        "trans",
+        toy.transitions().replace("E-01\n", "D-001 99.9 x\n").replace("E+00", "e0")
+        + "1 2 1.0\n3 3 1.0\n40 9 1.0-120\n",
+    )
     result = compute("stick_spectra", toy.folder)
     assert result.counts == {"read": 403, "used": 401, "not_positive": 2}
     np.testing.assert_allclose(np.sort(result.select()["S"])[1:], np.sort(toy.absorption(1000)), rtol=1e-10)
@@ -115,7 +140,9 @@ def test_split_files_are_chosen_by_range_and_read_once(toy):
     toy.write("__00000-01010.trans", toy.transitions(low))
     toy.write("__00000-01010.trans.bz2", toy.transitions(low))
     rows = toy.transitions(high).encode()
-    toy.path("__01010-02000.trans.bz2").write_bytes(bz2.compress(rows[:1000]) + bz2.compress(b"") + bz2.compress(rows[1000:]))
+    toy.path("__01010-02000.trans.bz2").write_bytes(
+        bz2.compress(rows[:1000]) + bz2.compress(b"") + bz2.compress(rows[1000:])
+    )
     toy.write("__03000-09000.trans", "never read")
     toy.write("__E2.trans", toy.transitions())
     with pytest.warns(px.DataWarning, match=r"further transitions \(E2\)"):
@@ -148,7 +175,10 @@ def test_bad_rows_name_the_file_the_line_and_the_cause(toy, suffix, line, row, c
     rows = toy.path(suffix).read_text().splitlines()
     rows[line - 1] = row
     toy.write(suffix, "\n".join(rows) + "\n")
-    with pytest.raises(px.InputError, match=rf"Toy\.{suffix}, line {line if cause else line + 1}: .*{cause or 'needs an upper id'}"):
+    with pytest.raises(
+        px.InputError,
+        match=rf"Toy\.{suffix}, line {line if cause else line + 1}: .*{cause or 'needs an upper id'}",
+    ):
         xsec(toy.folder, output="files")
     assert not files_in("output")
 

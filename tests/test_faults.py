@@ -19,7 +19,10 @@ from pyexocross._engine import files
 
 
 def capped(kind, size):
-    return {"preexec_fn": lambda: resource.setrlimit(kind, (size, size)), "env": os.environ | {"OPENBLAS_NUM_THREADS": "1"}}
+    return {
+        "preexec_fn": lambda: resource.setrlimit(kind, (size, size)),
+        "env": os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+    }
 
 
 @pytest.mark.parametrize(
@@ -48,7 +51,12 @@ def test_a_compressed_file_of_one_endless_row_is_refused(toy, tmp_path):
 
 @pytest.mark.parametrize("keys", [{}, {"CrossSections": 0, "OpacityTable": 1}], ids=["text", "table"])
 def test_a_full_disk_leaves_no_result(toy, tmp_path, keys):
-    done = command("-p", toy.inp(tmp_path / "a.inp", PartitionFunctions=1, Tmax=9, **keys), "--quiet", **capped(resource.RLIMIT_FSIZE, 12_000))
+    done = command(
+        "-p",
+        toy.inp(tmp_path / "a.inp", PartitionFunctions=1, Tmax=9, **keys),
+        "--quiet",
+        **capped(resource.RLIMIT_FSIZE, 12_000),
+    )
     assert done.returncode == 1
     assert done.stderr.startswith(f"error: {tmp_path}/out/")
     assert "Traceback" not in done.stderr
@@ -56,7 +64,9 @@ def test_a_full_disk_leaves_no_result(toy, tmp_path, keys):
 
 
 def test_a_full_disk_costs_the_cache_and_not_the_job(big, tmp_path):
-    done = command("-p", big.inp(tmp_path / "a.inp", CacheDir="cache"), **capped(resource.RLIMIT_FSIZE, 200_000))
+    done = command(
+        "-p", big.inp(tmp_path / "a.inp", CacheDir="cache"), **capped(resource.RLIMIT_FSIZE, 200_000)
+    )
     assert done.returncode == 0
     assert "cache cannot be written" in done.stderr
     assert [path.suffix for path in files_in("cache")] == [".pxstates"]
@@ -75,7 +85,10 @@ def test_nothing_is_written_beside_the_data_or_over_it(toy, tmp_path):
 
     before = state()
     toy.folder.chmod(0o555)
-    px.run(toy.inp(tmp_path / "a.inp", Lifetimes=1, StickSpectra=1, Conversion=1, CacheDir="cache"), verbose=False)
+    px.run(
+        toy.inp(tmp_path / "a.inp", Lifetimes=1, StickSpectra=1, Conversion=1, CacheDir="cache"),
+        verbose=False,
+    )
     assert state() == before
     toy.folder.chmod(0o755)
     toy.folder.rename("lifetime")
@@ -85,9 +98,18 @@ def test_nothing_is_written_beside_the_data_or_over_it(toy, tmp_path):
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_signal_during_the_sum_leaves_no_result(big, tmp_path, how):
-    hours = {"Tolerance": 0, "Npoints/BinSize": "BinSize 0.00005", "Temperatures": "100:1000:100", "PartitionFunctions": 1}
+    hours = {
+        "Tolerance": 0,
+        "Npoints/BinSize": "BinSize 0.00005",
+        "Temperatures": "100:1000:100",
+        "PartitionFunctions": 1,
+    }
     arguments = [sys.executable, "-m", "pyexocross", "-p", big.inp(tmp_path / "a.inp", **hours)]
-    options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    options = {
+        "stdout": subprocess.DEVNULL,
+        "stderr": subprocess.PIPE,
+        "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    }
     with subprocess.Popen(arguments, **options) as process:
         try:
             process.stderr.read(6)  # The progress bar has appeared.

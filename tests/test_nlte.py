@@ -16,7 +16,9 @@ def in_order(toy, values):
 
 
 def write_values(toy, values, name="values.csv"):
-    Path(name).write_text("".join(f"{i},{value:.17g}\n" for i, value in zip(toy.ids, values, strict=True) if value))
+    Path(name).write_text(
+        "".join(f"{i},{value:.17g}\n" for i, value in zip(toy.ids, values, strict=True) if value)
+    )
     return name
 
 
@@ -26,7 +28,11 @@ def test_boltzmann_inputs_give_lte_back(toy, method, kind):
     vibronic = toy.energy[30 * toy.v]
     arguments = {
         "T": {"tvib_list": 800, "trot_list": 800, "vib_label": "v", "rot_label": ["J", "e/f"]},
-        "D": {"trot_list": 800, "vib_label": "v", "nlte_path": write_values(toy, np.exp(-C2 * vibronic / 800), "d.csv")},
+        "D": {
+            "trot_list": 800,
+            "vib_label": "v",
+            "nlte_path": write_values(toy, np.exp(-C2 * vibronic / 800), "d.csv"),
+        },
         "P": {"temperatures": 800, "nlte_path": write_values(toy, 3 * toy.boltzmann(800))},
     }[method] | {"nlte_method": method, "abs_emi": kind}
     strength = toy.absorption(800) if kind == "Ab" else toy.emission(toy.boltzmann(800))
@@ -35,7 +41,15 @@ def test_boltzmann_inputs_give_lte_back(toy, method, kind):
 
 
 def test_every_pair_of_two_temperatures(toy):
-    result = compute("cross_sections", toy.folder, **VOIGT, nlte_method="T", tvib_list=[3000, 1500], trot_list=[300, 900], vib_label="v")
+    result = compute(
+        "cross_sections",
+        toy.folder,
+        **VOIGT,
+        nlte_method="T",
+        tvib_list=[3000, 1500],
+        trot_list=[300, 900],
+        vib_label="v",
+    )
     assert len(result.data) == 4
     vibronic = toy.energy[30 * toy.v]
     for c, values in result.data.items():
@@ -49,9 +63,17 @@ def test_masers_are_kept_and_the_threshold_is_on_their_size(toy):
     populations = np.where(toy.v == 2, toy.g, 0.0) / toy.g[toy.v == 2].sum()
     share = populations / toy.g
     expected = toy.absorption(1000, toy.g * 1.0, share[toy.lower] - share[toy.upper])
-    result = sticks(toy, nlte_method="P", nlte_path=write_values(toy, populations), stimulated_emission="populations", threshold=1e-23)
+    result = sticks(
+        toy,
+        nlte_method="P",
+        nlte_path=write_values(toy, populations),
+        stimulated_emission="populations",
+        threshold=1e-23,
+    )
     assert result.min() < 0
-    np.testing.assert_allclose(result, in_order(toy, expected)[np.abs(in_order(toy, expected)) >= 1e-23], rtol=1e-10)
+    np.testing.assert_allclose(
+        result, in_order(toy, expected)[np.abs(in_order(toy, expected)) >= 1e-23], rtol=1e-10
+    )
 
 
 def test_densities_without_labels_take_all_energy_as_rotational(toy):
@@ -62,12 +84,18 @@ def test_densities_without_labels_take_all_energy_as_rotational(toy):
 
 
 def test_states_without_vibrational_labels_are_left_out_and_counted(toy):
-    toy.write("states", toy.path("states").read_text().replace("   4 e", " NaN e").replace("   4 f", " nan f"))
+    toy.write(
+        "states", toy.path("states").read_text().replace("   4 e", " NaN e").replace("   4 f", " nan f")
+    )
     with pytest.warns(px.DataWarning, match="30 states lack"):
-        result = compute("stick_spectra", toy.folder, nlte_method="T", tvib_list=900, trot_list=900, vib_label="v")
+        result = compute(
+            "stick_spectra", toy.folder, nlte_method="T", tvib_list=900, trot_list=900, vib_label="v"
+        )
     kept = toy.v[toy.upper] < 4
     assert result.counts["unlabelled"] == (~kept).sum()
-    assert result.select()["S"].sum() == pytest.approx(toy.absorption(900)[kept].sum() / toy.boltzmann(900)[toy.v < 4].sum(), rel=1e-10, abs=0)
+    assert result.select()["S"].sum() == pytest.approx(
+        toy.absorption(900)[kept].sum() / toy.boltzmann(900)[toy.v < 4].sum(), rel=1e-10, abs=0
+    )
 
 
 @pytest.mark.parametrize(

@@ -12,13 +12,29 @@ from pyexocross._products import sorted_lines, text
 
 
 def test_partition_cooling_and_lifetimes_from_one_pass(toy):
-    inp = toy.inp(Path("a.inp").resolve(), PartitionFunctions=1, CoolingFunctions=1, Lifetimes=1, Ntemp=500, Tmax=2000, LogFilePath="log/run.log")
+    inp = toy.inp(
+        Path("a.inp").resolve(),
+        PartitionFunctions=1,
+        CoolingFunctions=1,
+        Lifetimes=1,
+        Ntemp=500,
+        Tmax=2000,
+        LogFilePath="log/run.log",
+    )
     result = px.run(inp, output="both", verbose=False)
     temperatures = [500, 1000, 1500, 2000]
-    np.testing.assert_allclose(result.select(product="partition_function")["Partition function"], [toy.q(t) for t in temperatures], rtol=1e-12)
+    np.testing.assert_allclose(
+        result.select(product="partition_function")["Partition function"],
+        [toy.q(t) for t in temperatures],
+        rtol=1e-12,
+    )
     cooling = [toy.emission(toy.boltzmann(t)).sum() for t in temperatures]
-    np.testing.assert_allclose(result.select(product="cooling_function")["cooling function"], cooling, rtol=1e-10)
-    np.testing.assert_allclose(1 / result.select(product="lifetime")["tau"], np.bincount(toy.upper, toy.a, 150), rtol=1e-12)
+    np.testing.assert_allclose(
+        result.select(product="cooling_function")["cooling function"], cooling, rtol=1e-10
+    )
+    np.testing.assert_allclose(
+        1 / result.select(product="lifetime")["tau"], np.bincount(toy.upper, toy.a, 150), rtol=1e-12
+    )
     log = next(Path("log").glob("run__2*.log")).read_text()
     assert log.count(f"read {toy.path('trans')}") == 1
     for part in ("profile = Voigt", "threads", "400 lines read", "outside range", "seconds:", "wrote "):
@@ -29,7 +45,9 @@ def test_partition_cooling_and_lifetimes_from_one_pass(toy):
 def test_specific_heat_of_ideal_molecules(kind):
     n = np.arange(900)
     energy, g = (0.5 * n * (n + 1), 2 * n + 1) if kind == "rotor" else (1000.0 * n, np.ones_like(n))
-    Path("1H2__x.states").write_text("".join(f"{i + 1} {e} {k} {i}\n" for i, e, k in zip(n, energy, g, strict=True)))
+    Path("1H2__x.states").write_text(
+        "".join(f"{i + 1} {e} {k} {i}\n" for i, e, k in zip(n, energy, g, strict=True))
+    )
     table = compute("specific_heats", ".", ntemp=500, tmax=3000).select()
     x = C2 * 1000 / table["T"]
     internal = 1 if kind == "rotor" else x**2 * np.exp(x) / np.expm1(x) ** 2
@@ -43,21 +61,30 @@ def test_lifetimes_keep_the_other_columns_text(toy, compress):
     rows = (bz2.decompress(path.read_bytes()) if compress else path.read_bytes()).decode().splitlines()
     assert [row[:53] + row[66:] for row in rows] == toy.path("states").read_text().splitlines()
     assert rows[0][53:66].strip() == "Inf"
-    np.testing.assert_allclose([1 / float(row[53:66]) for row in rows], np.bincount(toy.upper, toy.a, 150), rtol=1e-4)
+    np.testing.assert_allclose(
+        [1 / float(row[53:66]) for row in rows], np.bincount(toy.upper, toy.a, 150), rtol=1e-4
+    )
 
 
 @real_data
 @pytest.mark.parametrize(("folder", "tolerance"), [(ALH, 1e-6), (NAH, 2e-7), (CO, 2e-5)])
 def test_the_databases_partition_functions(folder, tolerance):
     table = np.loadtxt(next(folder.glob("*.pf")))[:5000]
-    np.testing.assert_allclose(compute("partition_functions", folder).select()["Partition function"], table[:, 1], rtol=tolerance, atol=6e-5)
+    np.testing.assert_allclose(
+        compute("partition_functions", folder).select()["Partition function"],
+        table[:, 1],
+        rtol=tolerance,
+        atol=6e-5,
+    )
 
 
 @real_data
 @pytest.mark.parametrize(("folder", "column", "exceptions"), [(ALH, 5, 27), (NAH, 4, 51)])
 def test_the_databases_lifetimes(folder, column, exceptions):
     given = np.loadtxt(next(folder.glob("*.states*")), usecols=column)
-    assert (~np.isclose(compute("lifetimes", folder).select()["tau"], given, rtol=1e-3, atol=0)).sum() <= exceptions
+    assert (
+        ~np.isclose(compute("lifetimes", folder).select()["tau"], given, rtol=1e-3, atol=0)
+    ).sum() <= exceptions
 
 
 @real_data
@@ -77,7 +104,9 @@ def test_hydrogens_state_without_j_is_used():
 def test_oscillator_strength_conventions(toy):
     order = np.argsort(toy.nu, kind="stable")
     weighted = (toy.g[toy.upper] * toy.a / toy.nu**2)[order]
-    np.testing.assert_allclose(compute("oscillator_strengths", toy.folder, gf_or_f="gf").select()["os"], 1.4992 * weighted, rtol=1e-5)
+    np.testing.assert_allclose(
+        compute("oscillator_strengths", toy.folder, gf_or_f="gf").select()["os"], 1.4992 * weighted, rtol=1e-5
+    )
     paper = compute("oscillator_strengths", toy.folder, gf_convention="paper").select()
     np.testing.assert_allclose(paper["os"], weighted / C**2 / toy.g[toy.lower][order], rtol=1e-12)
     assert list(paper["uid"]) == list(toy.ids[toy.upper][order])
@@ -99,7 +128,12 @@ def test_filters_choose_lines_and_leave_q_alone(toy):
     strength, vu, vl = toy.absorption(1000), toy.v[toy.upper], toy.v[toy.lower]
     wanted = {"v": ["1.0,0", "2,", ",3"], "e/f": ["e,"], "unc": []}
     result = compute("stick_spectra", toy.folder, qns_filter=wanted, unc_filter=0.035, threshold=1e-22)
-    keep = ((vu == 1) & (vl == 0) | (vu == 2) | (vl == 3)) & (toy.j[toy.upper] % 2 == 0) & (vu <= 3) & (strength >= 1e-22)
+    keep = (
+        ((vu == 1) & (vl == 0) | (vu == 2) | (vl == 3))
+        & (toy.j[toy.upper] % 2 == 0)
+        & (vu <= 3)
+        & (strength >= 1e-22)
+    )
     np.testing.assert_allclose(np.sort(result.select()["S"]), np.sort(strength[keep]), rtol=1e-10)
     assert list(result.select())[6:] == ["v'", "e/f'", "unc'", 'v"', 'e/f"', 'unc"']
     assert result.counts["uncertainty"] == (vu > 3).sum()
@@ -125,7 +159,13 @@ def test_filters_that_cannot_work_say_why(toy, function, arguments, message):
 def test_numbers_are_printed_as_printf_does():
     rng = np.random.default_rng(0)
     values = np.concatenate(
-        [rng.choice([-1, 1], 9000) * 10 ** rng.uniform(-320, 300, 9000), rng.uniform(0, 3e4, 9000), np.arange(4000) / 128, 10.0 ** np.arange(-30, 30), [-0.0, 9.9999999996, 0.99999949]]
+        [
+            rng.choice([-1, 1], 9000) * 10 ** rng.uniform(-320, 300, 9000),
+            rng.uniform(0, 3e4, 9000),
+            np.arange(4000) / 128,
+            10.0 ** np.arange(-30, 30),
+            [-0.0, 9.9999999996, 0.99999949],
+        ]
     )
     for form in ("15.8E", "12.4E", "15.6f", "7.1f"):
         pieces, _ = _core.format_rows([text.numbers(form, values)], values.size, False, _core.Control(2))
@@ -133,7 +173,9 @@ def test_numbers_are_printed_as_printf_does():
 
 
 def test_result_select_xarray_and_rebin(toy):
-    result = compute("stick_spectra_cross_section", toy.folder, **VOIGT, temperatures=[500, 1000], pressures=[1, 10])
+    result = compute(
+        "stick_spectra_cross_section", toy.folder, **VOIGT, temperatures=[500, 1000], pressures=[1, 10]
+    )
     values = result.select(T=1000, P=10, product="cross_section")
     assert len(result.select(T=500, product="cross_section", squeeze=False)) == 2
     with pytest.raises(KeyError):
@@ -143,9 +185,15 @@ def test_result_select_xarray_and_rebin(toy):
     coarse = result.rebin(resolving_power=300)
     edges = np.geomspace(999.975, 1100.025, 30)
     np.testing.assert_allclose(coarse.coords["wavenumber"], (edges[1:] + edges[:-1]) / 2)
-    assert coarse.select(T=1000, P=10) @ np.diff(edges) == pytest.approx(values.sum() * 0.05, rel=1e-10, abs=0)
+    assert coarse.select(T=1000, P=10) @ np.diff(edges) == pytest.approx(
+        values.sum() * 0.05, rel=1e-10, abs=0
+    )
     axes = result.plot(unit="um")
-    assert (axes.get_xlabel(), axes.get_ylabel(), axes.get_yscale()) == ("Wavelength (µm)", "Cross section (cm²/molecule)", "log")
+    assert (axes.get_xlabel(), axes.get_ylabel(), axes.get_yscale()) == (
+        "Wavelength (µm)",
+        "Cross section (cm²/molecule)",
+        "log",
+    )
     assert axes.lines[-1].get_ydata().max() == values.max()
 
 

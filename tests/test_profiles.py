@@ -39,22 +39,42 @@ def lorentzian(d, _, gamma):
 
 @pytest.mark.parametrize(
     ("profile", "alpha", "gamma", "shape"),
-    [("Voigt", 1, 0, gaussian), ("Voigt", 0, 1, lorentzian), ("Doppler", 1, 5, gaussian), ("Lorentzian", 5, 1, lorentzian)],
+    [
+        ("Voigt", 1, 0, gaussian),
+        ("Voigt", 0, 1, lorentzian),
+        ("Doppler", 1, 5, gaussian),
+        ("Lorentzian", 5, 1, lorentzian),
+    ],
 )
 def test_limits(profile, alpha, gamma, shape):
-    np.testing.assert_allclose(one_line(X, alpha, gamma, profile), shape(X, alpha, gamma), rtol=1e-11, atol=1e-300)
+    np.testing.assert_allclose(
+        one_line(X, alpha, gamma, profile), shape(X, alpha, gamma), rtol=1e-11, atol=1e-300
+    )
 
 
 def test_humlicek_is_its_own_formula_within_its_own_error():
-    errors = [np.abs(one_line(X, 1, y, "HumlicekVoigt") / voigt(X, 1, y) - 1).max() for y in (1e-3, 0.1, 1, 4, 30)]
+    errors = [
+        np.abs(one_line(X, 1, y, "HumlicekVoigt") / voigt(X, 1, y) - 1).max() for y in (1e-3, 0.1, 1, 4, 30)
+    ]
     assert 1e-6 < max(errors) < 1e-4
 
 
 def pseudo_voigt(name, a, g):
     d, y = (g - a) / (g + a), g * np.sqrt(np.log(2)) / a
-    h = (a + g) * (1 - 0.18121 * (1 - d**2) - (0.023665 * np.exp(0.6 * d) + 0.00418 * np.exp(-1.9 * d)) * np.sin(np.pi * d))
+    h = (a + g) * (
+        1
+        - 0.18121 * (1 - d**2)
+        - (0.023665 * np.exp(0.6 * d) + 0.00418 * np.exp(-1.9 * d)) * np.sin(np.pi * d)
+    )
     if name == "Thompson":
-        h = (a**5 + 2.69269 * a**4 * g + 2.42843 * a**3 * g**2 + 4.47163 * a**2 * g**3 + 0.07842 * a * g**4 + g**5) ** 0.2
+        h = (
+            a**5
+            + 2.69269 * a**4 * g
+            + 2.42843 * a**3 * g**2
+            + 4.47163 * a**2 * g**3
+            + 0.07842 * a * g**4
+            + g**5
+        ) ** 0.2
     if name == "Kielkopf":
         h = 0.5346 * g + np.sqrt(0.2166 * g**2 + a**2)
     if name == "LiuLin":
@@ -78,16 +98,30 @@ def test_pseudo_voigt(name, gamma):
 
 
 @pytest.mark.parametrize("rtol", [0, 1e-5])
-@pytest.mark.parametrize(("profile", "shape"), [("BinnedGaussian", gaussian), ("BinnedLorentzian", lorentzian), ("BinnedVoigt", voigt)])
+@pytest.mark.parametrize(
+    ("profile", "shape"),
+    [("BinnedGaussian", gaussian), ("BinnedLorentzian", lorentzian), ("BinnedVoigt", voigt)],
+)
 @pytest.mark.parametrize(("alpha", "gamma"), [(0.002, 1e-5), (0.05, 0.05), (3, 1)])
 def test_binned_profiles_are_means_over_uneven_bins(profile, shape, alpha, gamma, rtol):
     grid = np.cumsum(np.random.default_rng(0).uniform(0.02, 0.2, 40)) - 2
-    edges = np.concatenate([[1.5 * grid[0] - 0.5 * grid[1]], (grid[1:] + grid[:-1]) / 2, [1.5 * grid[-1] - 0.5 * grid[-2]]])
+    edges = np.concatenate(
+        [[1.5 * grid[0] - 0.5 * grid[1]], (grid[1:] + grid[:-1]) / 2, [1.5 * grid[-1] - 0.5 * grid[-2]]]
+    )
     marks = np.concatenate([-np.geomspace(1e-6, 1, 25), np.geomspace(1e-6, 1, 25)])
 
     def mean(a, b):
         points = marks[(marks > a) & (marks < b)]
-        return quad(shape, a, b, (alpha, gamma), points=points if points.size else None, epsabs=0, epsrel=1e-11, limit=500)[0] / (b - a)
+        return quad(
+            shape,
+            a,
+            b,
+            (alpha, gamma),
+            points=points if points.size else None,
+            epsabs=0,
+            epsrel=1e-11,
+            limit=500,
+        )[0] / (b - a)
 
     exact = np.array([mean(*ends) for ends in pairwise(edges)]) * (np.abs(grid) <= 1.5)
     assert_within(one_line(grid, alpha, gamma, profile, cutoff=1.5, rtol=rtol), exact, rtol or 1e-9)
@@ -103,7 +137,10 @@ def hartmann(d):
     [
         ("pedestal", lambda d, a, g: voigt(d, a, g) - voigt(90, a, g)),
         ("hartmann", lambda d, a, g: voigt(d, a, g) * hartmann(abs(d))),
-        ([(5, 1), (40, 0.01)], lambda d, a, g: voigt(d, a, g) * np.exp(np.interp(abs(d), [5, 40], np.log([1, 0.01])))),
+        (
+            [(5, 1), (40, 0.01)],
+            lambda d, a, g: voigt(d, a, g) * np.exp(np.interp(abs(d), [5, 40], np.log([1, 0.01]))),
+        ),
     ],
     ids=["pedestal", "hartmann", "own"],
 )
@@ -111,4 +148,8 @@ def test_wing_conventions(wings, shape, rtol):
     rng = np.random.default_rng(1)
     grid, centre = np.linspace(1900, 2100, 3001), rng.uniform(2000, 2003, 1500)
     lines = (centre, 10 ** rng.normal(0, 2, 1500), 3e-6 * centre, rng.uniform(0.05, 0.1, 1500))
-    assert_within(px.sum_profiles(grid, *lines, cutoff=90, rtol=rtol, wings=wings), direct_sum(grid, *lines, 90, shape), rtol or 1e-7)
+    assert_within(
+        px.sum_profiles(grid, *lines, cutoff=90, rtol=rtol, wings=wings),
+        direct_sum(grid, *lines, 90, shape),
+        rtol or 1e-7,
+    )

@@ -11,7 +11,9 @@ import pyexocross as px
 
 
 def cells(separator, decimal="."):
-    return lambda text: "".join(separator.join(row.split()).replace(".", decimal) + "\n" for row in text.splitlines())
+    return lambda text: "".join(
+        separator.join(row.split()).replace(".", decimal) + "\n" for row in text.splitlines()
+    )
 
 
 ANY_TEXT = {
@@ -25,14 +27,18 @@ ANY_TEXT = {
     "no last newline": lambda text: text.rstrip("\n"),
 }
 TITLE = {"title": lambda text: "My carbon monoxide data\n" + text}
-TABLES = ANY_TEXT | TITLE | {
-    "header": lambda text: "first second third\n" + text,
-    "tabs": cells("\t"),
-    "commas": cells(", "),
-    "semicolons": cells(";", ","),
-    "decimal commas": cells("\t", ","),
-    "fortran": lambda text: re.sub(r"(\d)[eE]([+-])", r"\1D\2", text),
-}
+TABLES = (
+    ANY_TEXT
+    | TITLE
+    | {
+        "header": lambda text: "first second third\n" + text,
+        "tabs": cells("\t"),
+        "commas": cells(", "),
+        "semicolons": cells(";", ","),
+        "decimal commas": cells("\t", ","),
+        "fortran": lambda text: re.sub(r"(\d)[eE]([+-])", r"\1D\2", text),
+    }
+)
 
 
 def resave(path, change):
@@ -44,8 +50,13 @@ def resave(path, change):
 def test_tables_of_a_data_set(toy, variant):
     broad, populations = toy.folder / "12C-16O__H2.broad", toy.folder / "p.txt"
     broad.write_text("".join(f"a0 {0.09 - 0.002 * j:.4e} 0.55 {j}\n" for j in range(20)))
-    populations.write_text("".join(f"{i} {p:.6e}\n" for i, p in zip(toy.ids, toy.boltzmann(900), strict=True)))
-    jobs = [{"broadeners": "H2", "unc_filter": 0.025, "qns_filter": {"e/f": ["e,"]}}, {"nlte_method": "P", "nlte_path": "p.txt"}]
+    populations.write_text(
+        "".join(f"{i} {p:.6e}\n" for i, p in zip(toy.ids, toy.boltzmann(900), strict=True))
+    )
+    jobs = [
+        {"broadeners": "H2", "unc_filter": 0.025, "qns_filter": {"e/f": ["e,"]}},
+        {"nlte_method": "P", "nlte_path": "p.txt"},
+    ]
     clean = [xsec(toy.folder, **job) for job in jobs]
     for path in (toy.path("states"), toy.path("trans"), toy.path("pf"), broad, populations):
         resave(path, TABLES[variant])
@@ -56,21 +67,31 @@ def test_tables_of_a_data_set(toy, variant):
 def test_hitran_records(variant):
     Path("co.par").write_text("".join(record(2100 + k, (k + 1) * 1e-21) for k in range(9)))
     resave(Path("co.par"), (ANY_TEXT | TITLE)[variant])
-    np.testing.assert_allclose(compute("stick_spectra", "co.par", temperatures=296).select()["S"], np.arange(1, 10) * 1e-21, rtol=1e-10)
+    np.testing.assert_allclose(
+        compute("stick_spectra", "co.par", temperatures=296).select()["S"],
+        np.arange(1, 10) * 1e-21,
+        rtol=1e-10,
+    )
 
 
-CSV = ANY_TEXT | TITLE | {
-    "semicolons": lambda text: text.replace(",", ";").replace(".", ","),
-    "tabs": lambda text: text.replace(",", "\t"),
-    "spaces": lambda text: text.replace(",", ", "),
-    "case": str.upper,
-}
+CSV = (
+    ANY_TEXT
+    | TITLE
+    | {
+        "semicolons": lambda text: text.replace(",", ";").replace(".", ","),
+        "tabs": lambda text: text.replace(",", "\t"),
+        "spaces": lambda text: text.replace(",", ", "),
+        "case": str.upper,
+    }
+)
 
 
 @pytest.mark.parametrize("variant", CSV)
 def test_exomolhr_tables(variant):
     path = Path("CO__12C-16O__X.csv")
-    path.write_text('nu,unc,A,S,"E""",g\',"g""",J\',"J""",v\',"v"""\n2147.08,0.001,11.7,1e-19,0.0,3,1,1,0,1,0\n2150.85,0.001,1.4E+01,1e-19,3.845,5,3,2,1,1,0\n')
+    path.write_text(
+        'nu,unc,A,S,"E""",g\',"g""",J\',"J""",v\',"v"""\n2147.08,0.001,11.7,1e-19,0.0,3,1,1,0,1,0\n2150.85,0.001,1.4E+01,1e-19,3.845,5,3,2,1,1,0\n'
+    )
     clean = compute("stick_spectra", path).select().to_numpy()
     resave(path, CSV[variant])
     assert np.array_equal(compute("stick_spectra", path).select().to_numpy(), clean)
@@ -98,7 +119,10 @@ def test_input_files(tmp_path, monkeypatch, variant):
     assert np.array_equal(list(result.values()), list(clean.values()))
 
 
-@pytest.mark.parametrize("keys", [{"Pressures": "0,5"}, {"Temperatures": "1,000"}, {"Range": "1,000 1,100"}, {"Ratios": "0,85 0,15"}])
+@pytest.mark.parametrize(
+    "keys",
+    [{"Pressures": "0,5"}, {"Temperatures": "1,000"}, {"Range": "1,000 1,100"}, {"Ratios": "0,85 0,15"}],
+)
 def test_ambiguous_commas_are_named(toy, tmp_path, keys):
     with pytest.raises(px.InputError, match=r"a\.inp, line \d+: .*comma"):
         px.run(toy.inp(tmp_path / "a.inp", **keys), **QUIET)

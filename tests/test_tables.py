@@ -19,10 +19,15 @@ def table(toy, **arguments):
     return path
 
 
-@pytest.mark.parametrize("arguments", [{}, {"cutoff": None}, {"profile": "BinnedVoigt"}, {"wings": "pedestal"}, {"checkpoint": "saved"}])
+@pytest.mark.parametrize(
+    "arguments",
+    [{}, {"cutoff": None}, {"profile": "BinnedVoigt"}, {"wings": "pedestal"}, {"checkpoint": "saved"}],
+)
 def test_slabs_join_into_the_cross_sections(toy, monkeypatch, arguments):
     monkeypatch.setattr(opacity_table, "SLAB_BYTES", 48 * 333)
-    whole = compute("cross_sections", toy.folder, **(VOIGT | CONDITIONS | arguments | {"checkpoint": None}), rtol=0)
+    whole = compute(
+        "cross_sections", toy.folder, **(VOIGT | CONDITIONS | arguments | {"checkpoint": None}), rtol=0
+    )
     with h5py.File(table(toy, **arguments)) as file:
         assert (file["p"][:].tolist(), file["t"][:].tolist()) == ([0.01, 1, 10], [500, 1000])
         for p, t in np.ndindex(3, 2):
@@ -34,7 +39,13 @@ def test_slabs_join_into_the_cross_sections(toy, monkeypatch, arguments):
 
 @real_data
 def test_k_table_transmission_from_thin_to_thick():
-    job = FINE | {"min_range": 2000, "max_range": 2250, "resolving_power": 1e6, "temperatures": [300, 1500], "pressures": [1e-4, 0.01, 1, 30]}
+    job = FINE | {
+        "min_range": 2000,
+        "max_range": 2250,
+        "resolving_power": 1e6,
+        "temperatures": [300, 1500],
+        "pressures": [1e-4, 0.01, 1, 30],
+    }
     px.opacity_table(read_path=CO, path="k.h5", k_resolving_power=1000, verbose=False, **job)
     lines = compute("cross_sections", CO, **job)
     grid = lines.coords["wavenumber"]
@@ -43,9 +54,13 @@ def test_k_table_transmission_from_thin_to_thick():
         for p, t in np.ndindex(4, 2):
             sigma, k = lines.select(P=file["p"][p], T=file["t"][t]), file["kcoeff"][p, t]
             starts = np.searchsorted(grid, edges[:-1])
-            np.testing.assert_allclose(k @ weights, np.add.reduceat(sigma * grid, starts) / np.add.reduceat(grid, starts), rtol=1e-3)
+            np.testing.assert_allclose(
+                k @ weights, np.add.reduceat(sigma * grid, starts) / np.add.reduceat(grid, starts), rtol=1e-3
+            )
             for column in np.geomspace(1e-3, 1e7, 21) / sigma.mean():
-                exact = np.add.reduceat(np.exp(-column * sigma) * grid, starts) / np.add.reduceat(grid, starts)
+                exact = np.add.reduceat(np.exp(-column * sigma) * grid, starts) / np.add.reduceat(
+                    grid, starts
+                )
                 correlated = np.exp(-column * k) @ weights
                 assert np.abs(correlated - exact).max() < 0.01
                 assert correlated.mean() == pytest.approx(exact.mean(), rel=0.01, abs=1e-6)
@@ -53,7 +68,14 @@ def test_k_table_transmission_from_thin_to_thick():
 
 def test_the_grid_of_another_table_is_copied(toy, tmp_path):
     first = table(toy, resolving_power=3000, bin_size=None).rename("first.h5")
-    inp = toy.inp(tmp_path / "a.inp", CrossSections=0, OpacityTable=1, TableGridFrom=first, TablePath="second.h5", Range="1 2")
+    inp = toy.inp(
+        tmp_path / "a.inp",
+        CrossSections=0,
+        OpacityTable=1,
+        TableGridFrom=first,
+        TablePath="second.h5",
+        Range="1 2",
+    )
     assert command("-p", inp).returncode == 0
     with h5py.File(first) as a, h5py.File("second.h5") as b:
         assert np.array_equal(a["bin_edges"], b["bin_edges"])
@@ -61,7 +83,10 @@ def test_the_grid_of_another_table_is_copied(toy, tmp_path):
 
 
 def test_tables_that_would_mislead_are_refused(toy):
-    for arguments, message in [({"abs_emi": "Em"}, "absorption"), ({"k_resolving_power": 9000}, "make the grid finer")]:
+    for arguments, message in [
+        ({"abs_emi": "Em"}, "absorption"),
+        ({"k_resolving_power": 9000}, "make the grid finer"),
+    ]:
         with pytest.raises(px.InputError, match=message):
             table(toy, **arguments)
 
@@ -78,7 +103,9 @@ def test_taurex_loads_both_kinds(toy):
     path.unlink()
     k = HDF5KTable(str(table(toy, **FINE, k_resolving_power=100)), in_memory=True)
     assert k.moleculeName == "CO"
-    assert (k.opacity(1000, 1e6) @ k.weights).mean() * 1e4 == pytest.approx(toy.xsec(1000, 10).mean(), rel=0.03, abs=0)
+    assert (k.opacity(1000, 1e6) @ k.weights).mean() * 1e4 == pytest.approx(
+        toy.xsec(1000, 10).mean(), rel=0.03, abs=0
+    )
 
 
 def test_exo_k_loads_both_kinds(toy):
@@ -87,13 +114,22 @@ def test_exo_k_loads_both_kinds(toy):
     sections = exo_k.Xtable(filename=str(path), p_unit="bar", kdata_unit="cm^2/molecule")
     assert_within(sections.kdata[2, 1], toy.xsec(1000, 10), 1e-5)
     path.unlink()
-    k = exo_k.Ktable(filename=str(table(toy, **FINE, format="exo_k", k_resolving_power=100)), p_unit="bar", kdata_unit="cm^2/molecule")
+    k = exo_k.Ktable(
+        filename=str(table(toy, **FINE, format="exo_k", k_resolving_power=100)),
+        p_unit="bar",
+        kdata_unit="cm^2/molecule",
+    )
     assert k.mol == "CO"
-    assert k.kdata[2, 1] @ k.weights @ np.diff(k.wnedges) == pytest.approx(toy.xsec(1000, 10).sum() * 0.05, rel=2e-3, abs=0)
+    assert k.kdata[2, 1] @ k.weights @ np.diff(k.wnedges) == pytest.approx(
+        toy.xsec(1000, 10).sum() * 0.05, rel=2e-3, abs=0
+    )
 
 
 def test_petitradtrans_names(toy):
-    assert table(toy, **FINE, format="petitradtrans", k_resolving_power=1000).name == "12C-16O__Toy.R1000_9.09-10mu.ktable.petitRADTRANS.h5"
+    assert (
+        table(toy, **FINE, format="petitradtrans", k_resolving_power=1000).name
+        == "12C-16O__Toy.R1000_9.09-10mu.ktable.petitRADTRANS.h5"
+    )
 
 
 def test_petitradtrans_loads_both_kinds(toy):

@@ -9,14 +9,16 @@ namespace px::bindings {
 void bind_consumers(py::module_& module) {
   using Model = std::shared_ptr<SpectrumModel>;
   py::class_<CrossSections, Consumer>(module, "CrossSections")
-      .def(py::init([](Model model, Device* device, const std::vector<std::shared_ptr<Population>>& populations,
+      .def(py::init([](Model model, Device* device,
+                       const std::vector<std::shared_ptr<Population>>& populations,
                        const std::vector<double>& pressures, Output out) {
              require_size(out, populations.size() * pressures.size() * model->grid->size());
              auto consumer = std::make_unique<CrossSections>(model, device);
              consumer->begin({populations.begin(), populations.end()}, pressures, out.mutable_data());
              return consumer;
            }),
-           py::arg(), py::arg(), py::arg(), py::arg(), py::arg().noconvert(), py::keep_alive<1, 3>(), py::keep_alive<1, 6>())
+           py::arg(), py::arg(), py::arg(), py::arg(), py::arg().noconvert(), py::keep_alive<1, 3>(),
+           py::keep_alive<1, 6>())
       .def_property_readonly("counts", &CrossSections::counts)
       .def_property_readonly("undersampled", &CrossSections::undersampled)
       .def_readonly("below_threshold", &CrossSections::below_threshold)
@@ -25,7 +27,10 @@ void bind_consumers(py::module_& module) {
   py::class_<Plan, Consumer>(module, "Plan")
       .def(py::init<Model, Device*>(), py::keep_alive<1, 3>())
       .def_property_readonly("counts", &Plan::counts)
-      .def("run", [](const Plan& plan, std::shared_ptr<Population> population, double pressure, Output out, int threads) {
+      .def(
+          "run",
+          [](const Plan& plan, std::shared_ptr<Population> population, double pressure, Output out,
+             int threads) {
             require_size(out, plan.grid_size());
             double* values = out.mutable_data();
             const py::gil_scoped_release release;
@@ -38,32 +43,40 @@ void bind_consumers(py::module_& module) {
       .def(py::init<Selection, std::vector<Species>, std::size_t, bool>())
       .def_property_readonly("counts", &Decay::counts)
       .def_readonly("without_rate", &Decay::without_rate)
-      .def("by_state", [](const Decay& decay) {
-             return py::array_t<double>({decay.by_state.size(), std::size_t{2}}, reinterpret_cast<const double*>(decay.by_state.data()));
+      .def("by_state",
+           [](const Decay& decay) {
+             return py::array_t<double>({decay.by_state.size(), std::size_t{2}},
+                                        reinterpret_cast<const double*>(decay.by_state.data()));
            })
       .def("by_energy", [](const Decay& decay) {
         std::vector<double> rows;
         for (const auto& [key, powers] : decay.power_by_energy)
           for (int k = 0; k < Decay::kNodes; ++k)
-            rows.insert(rows.end(), {double(key >> 32), (key & 0xffffffff) + Decay::node_offset(k), powers[k]});
+            rows.insert(rows.end(),
+                        {double(key >> 32), (key & 0xffffffff) + Decay::node_offset(k), powers[k]});
         return to_array(std::move(rows)).attr("reshape")(-1, 3);
       });
 
   py::class_<SortedLines, Consumer>(module, "SortedLines")
-      .def(py::init([](Selection selection, std::size_t memory_limit, int descriptor, const std::string& path) {
-        return std::make_unique<SortedLines>(std::move(selection), memory_limit,
-                                             descriptor < 0 ? nullptr : std::make_unique<File>(descriptor, path));
-      }))
+      .def(py::init(
+          [](Selection selection, std::size_t memory_limit, int descriptor, const std::string& path) {
+            return std::make_unique<SortedLines>(
+                std::move(selection), memory_limit,
+                descriptor < 0 ? nullptr : std::make_unique<File>(descriptor, path));
+          }))
       .def_property_readonly("counts", &SortedLines::counts)
       .def("slab_edges", &SortedLines::slab_edges, WithoutGil())
       .def("slab", &SortedLines::slab, WithoutGil());
 
-  module.def("sum_profiles", [](const Grid& grid, const SumSettings& settings, Array<double> centre, Array<double> strength,
-                                Array<double> alpha, Array<double> gamma, Device* device, const Control& control) {
+  module.def("sum_profiles", [](const Grid& grid, const SumSettings& settings, Array<double> centre,
+                                Array<double> strength, Array<double> alpha, Array<double> gamma,
+                                Device* device, const Control& control) {
     for (const auto* column : {&strength, &alpha, &gamma}) require_size(*column, centre.size());
-    const Sources lines{centre.data(), strength.data(), alpha.data(), gamma.data(), std::size_t(centre.size()), 0};
+    const Sources lines{
+        centre.data(), strength.data(), alpha.data(), gamma.data(), std::size_t(centre.size()), 0};
     Buffer<double> out(grid.size());
-    const bool undersampled = without_gil([&] { return sum_profiles(grid, settings, lines, device, out.data(), control); });
+    const bool undersampled =
+        without_gil([&] { return sum_profiles(grid, settings, lines, device, out.data(), control); });
     return py::make_tuple(to_array(std::move(out)), undersampled);
   });
 }

@@ -9,7 +9,8 @@ namespace {
 // A copy, with one row for each record.
 template <class Element, class Record>
 py::array table(const std::vector<Record>& records) {
-  return py::array_t<Element>({records.size(), sizeof(Record) / sizeof(Element)}, reinterpret_cast<const Element*>(records.data()));
+  return py::array_t<Element>({records.size(), sizeof(Record) / sizeof(Element)},
+                              reinterpret_cast<const Element*>(records.data()));
 }
 
 class PythonDevice final : public Device {
@@ -26,9 +27,11 @@ class PythonDevice final : public Device {
                                 to_array(lines.upper), to_array(lines.lower));
   }
 
-  void intensities(IntensityMode mode, double c2_over_t, const double* weight, std::size_t states, double* out) override {
+  void intensities(IntensityMode mode, double c2_over_t, const double* weight, std::size_t states,
+                   double* out) override {
     const py::gil_scoped_acquire acquire;
-    receive(backend_.attr("intensities")(int{mode}, c2_over_t, py::array_t<double>(states, weight)), lines_, out);
+    receive(backend_.attr("intensities")(int{mode}, c2_over_t, py::array_t<double>(states, weight)), lines_,
+            out);
   }
 
   void load_sources(std::size_t offset, const std::vector<Source>& sources) override {
@@ -38,7 +41,8 @@ class PythonDevice final : public Device {
 
   void accumulate(const Work& work, double* out) override {
     const py::gil_scoped_acquire acquire;
-    receive(backend_.attr("accumulate")(table<double>(work.shapes), table<int>(work.tiles), table<int>(work.spans), table<double>(work.targets)),
+    receive(backend_.attr("accumulate")(table<double>(work.shapes), table<int>(work.tiles),
+                                        table<int>(work.spans), table<double>(work.targets)),
             work.targets.size(), out);
   }
 
@@ -59,9 +63,10 @@ void bind_device(py::module_& module) {
   module.attr("TILE_TARGETS") = kTileTargets;
   module.attr("TILE_THREADS") = kTileThreads;
   module.attr("MAX_WING_PIECES") = kMaxWingPieces;
-  py::class_<Device>(module, "Device").def(py::init([](py::object backend, std::size_t lines, std::size_t grid) {
-    return std::unique_ptr<Device>(new PythonDevice(std::move(backend), lines, grid));
-  }));
+  py::class_<Device>(module, "Device")
+      .def(py::init([](py::object backend, std::size_t lines, std::size_t grid) {
+        return std::unique_ptr<Device>(new PythonDevice(std::move(backend), lines, grid));
+      }));
 }
 
 }  // namespace px::bindings

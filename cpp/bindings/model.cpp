@@ -36,10 +36,11 @@ void bind_broadening(py::module_& module) {
         return Recipe{to_vector(upper), to_vector(lower), std::move(rows)};
       }));
   py::class_<BroadeningTable>(module, "BroadeningTable")
-      .def(py::init([](Array<double> gamma, Array<double> exponent, std::vector<Recipe> recipes, Rows row_of_lower) {
-        return BroadeningTable{static_cast<std::size_t>(gamma.shape(1)), to_vector(gamma), to_vector(exponent),
-                               std::move(recipes), to_vector(row_of_lower)};
-      }));
+      .def(py::init(
+          [](Array<double> gamma, Array<double> exponent, std::vector<Recipe> recipes, Rows row_of_lower) {
+            return BroadeningTable{static_cast<std::size_t>(gamma.shape(1)), to_vector(gamma),
+                                   to_vector(exponent), std::move(recipes), to_vector(row_of_lower)};
+          }));
   py::enum_<WidthSource>(module, "WidthSource")
       .value("physical", WidthSource::physical)
       .value("constant", WidthSource::constant)
@@ -59,27 +60,34 @@ void bind_broadening(py::module_& module) {
         self.lifetime_width = to_vector(lifetimes);
         for (double& value : self.lifetime_width) value = 1 / (4 * kPi * kLightSpeed * value);
       });
-  module.def("lorentz_widths", [](const Chunk& chunk, const Broadening& broadening, double temperature, double pressure) {
-    Widths widths;
-    Buffer<double> out;
-    widths.prepare(chunk, broadening);
-    widths.lorentz(row_widths(broadening, temperature), temperature, pressure, out);
-    return to_array(std::move(out));
-  });
+  module.def("lorentz_widths",
+             [](const Chunk& chunk, const Broadening& broadening, double temperature, double pressure) {
+               Widths widths;
+               Buffer<double> out;
+               widths.prepare(chunk, broadening);
+               widths.lorentz(row_widths(broadening, temperature), temperature, pressure, out);
+               return to_array(std::move(out));
+             });
 }
 
 void bind_intensities(py::module_& module) {
   py::class_<Species>(module, "Species").def(py::init<double, double, double>());
   py::class_<Population, std::shared_ptr<Population>>(module, "Population")
-      .def(py::init([](double temperature, std::vector<double> scale, Array<double> weight, bool stimulated_by_weights) {
-        return Population{temperature, std::move(scale), {weight.data(), weight.data() + weight.size()}, stimulated_by_weights};
+      .def(py::init([](double temperature, std::vector<double> scale, Array<double> weight,
+                       bool stimulated_by_weights) {
+        return Population{temperature,
+                          std::move(scale),
+                          {weight.data(), weight.data() + weight.size()},
+                          stimulated_by_weights};
       }));
-  module.def("weighted_rates", [](const Chunk& chunk, const std::vector<Species>& species, bool prefer_intensity) {
-    Buffer<double> out;
-    weighted_rates(chunk, species, prefer_intensity, out);
-    return to_array(std::move(out));
-  });
-  module.def("intensities", [](const Chunk& chunk, const std::vector<Species>& species, bool emission, const Population& population) {
+  module.def("weighted_rates",
+             [](const Chunk& chunk, const std::vector<Species>& species, bool prefer_intensity) {
+               Buffer<double> out;
+               weighted_rates(chunk, species, prefer_intensity, out);
+               return to_array(std::move(out));
+             });
+  module.def("intensities", [](const Chunk& chunk, const std::vector<Species>& species, bool emission,
+                               const Population& population) {
     return to_array(without_gil([&] {
       Intensities intensities;
       Buffer<double> out;
@@ -89,16 +97,18 @@ void bind_intensities(py::module_& module) {
       return out;
     }));
   });
-  module.def("boltzmann_sums", [](Array<double> weight, Array<double> energy, Array<double> temperatures, const Control& control) {
+  module.def("boltzmann_sums", [](Array<double> weight, Array<double> energy, Array<double> temperatures,
+                                  const Control& control) {
     require_size(energy, weight.size());
     const auto sums = without_gil([&] {
       return boltzmann_sums(weight.data(), energy.data(), weight.size(), to_vector(temperatures), control);
     });
     return py::array_t<double>({sums.size(), std::size_t{3}}, reinterpret_cast<const double*>(sums.data()));
   });
-  module.def("interpolate_partition", [](Array<double> temperatures, Array<double> values, double temperature) {
-    return interpolate_partition(temperatures.data(), values.data(), values.size(), temperature);
-  });
+  module.def("interpolate_partition",
+             [](Array<double> temperatures, Array<double> values, double temperature) {
+               return interpolate_partition(temperatures.data(), values.data(), values.size(), temperature);
+             });
 }
 
 }  // namespace
@@ -137,7 +147,8 @@ void bind_model(py::module_& module) {
       }))
       .def("edges", [](const Grid& grid) { return py::array_t<double>(grid.size() + 1, grid.edges()); });
   py::class_<SpectrumModel, std::shared_ptr<SpectrumModel>>(module, "SpectrumModel")
-      .def(py::init<std::shared_ptr<Grid>, SumSettings, Selection, std::vector<Species>, Broadening, bool, double>());
+      .def(py::init<std::shared_ptr<Grid>, SumSettings, Selection, std::vector<Species>, Broadening, bool,
+                    double>());
 }
 
 }  // namespace px::bindings

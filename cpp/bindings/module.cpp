@@ -26,12 +26,14 @@ void translate(std::exception_ptr exception) {
 }
 
 // Each column is (kind, width, decimals, numbers or labels, index or None).
-py::tuple format_columns(const py::list& columns, std::size_t rows, bool fixed_record, const Control& control) {
+py::tuple format_columns(const py::list& columns, std::size_t rows, bool fixed_record,
+                         const Control& control) {
   std::vector<TextColumn> views;
   std::vector<py::object> alive;
   for (const py::handle item : columns) {
     const auto spec = item.cast<py::tuple>();
-    TextColumn column{spec[0].cast<char>(), spec[1].cast<int>(), spec[2].cast<int>(), nullptr, nullptr, nullptr};
+    TextColumn column{
+        spec[0].cast<char>(), spec[1].cast<int>(), spec[2].cast<int>(), nullptr, nullptr, nullptr};
     if (column.kind != 's') {
       const auto numbers = spec[3].cast<Array<double>>();
       require_size(numbers, rows);
@@ -53,7 +55,8 @@ py::tuple format_columns(const py::list& columns, std::size_t rows, bool fixed_r
   for (std::string& piece : text.pieces) {
     auto* owned = new std::string(std::move(piece));
     const py::capsule owner(owned, [](void* string) { delete static_cast<std::string*>(string); });
-    pieces.append(py::array_t<std::uint8_t>(owned->size(), reinterpret_cast<std::uint8_t*>(owned->data()), owner));
+    pieces.append(
+        py::array_t<std::uint8_t>(owned->size(), reinterpret_cast<std::uint8_t*>(owned->data()), owner));
   }
   return py::make_tuple(pieces, text.shortened);
 }

@@ -76,19 +76,27 @@ void bind_states(py::module_& module) {
                                    const py::function& write, Control& control) {
     require_size(lifetimes, states.size());
     const py::gil_scoped_release release;
-    write_lifetimes(states, lifetimes.data(), column, replace, [&](const std::string& text) {
+    write_lifetimes(
+        states, lifetimes.data(), column, replace,
+        [&](const std::string& text) {
           const py::gil_scoped_acquire acquire;
           write(py::bytes(text));
-        }, control);
+        },
+        control);
   });
 
   py::class_<Mentions>(module, "Mentions")
       .def(py::init<bool>())
-      .def("read", [](Mentions& self, const TextSpec& spec, bool skip_bad_rows, Control& control) {
-             self.read(spec, skip_bad_rows, control);
-           }, WithoutGil())
-      .def("records", [](const Mentions& self) {
-             return py::bytes(reinterpret_cast<const char*>(self.mentions.data()), self.mentions.size() * sizeof(Mention));
+      .def(
+          "read",
+          [](Mentions& self, const TextSpec& spec, bool skip_bad_rows, Control& control) {
+            self.read(spec, skip_bad_rows, control);
+          },
+          WithoutGil())
+      .def("records",
+           [](const Mentions& self) {
+             return py::bytes(reinterpret_cast<const char*>(self.mentions.data()),
+                              self.mentions.size() * sizeof(Mention));
            })
       .def("energies", [](const Mentions& self) { return to_array(self.energies); })
       .def("assign", [](Mentions& self, Array<std::uint32_t> states) { self.states = to_vector(states); });
@@ -107,8 +115,10 @@ void bind_chunk(py::module_& module) {
         return chunk;
       }))
       .def("__len__", &Chunk::size)
-      .def("__contains__", [](const Chunk& chunk, const std::string& name) { return chunk.has(column_named(name)); })
-      .def("__getitem__", [](py::object self, const std::string& name) {
+      .def("__contains__",
+           [](const Chunk& chunk, const std::string& name) { return chunk.has(column_named(name)); })
+      .def("__getitem__",
+           [](py::object self, const std::string& name) {
              const Buffer<double>& column = self.cast<const Chunk&>()[column_named(name)];
              return py::array_t<double>(column.size(), column.data(), self);
            })
@@ -126,7 +136,8 @@ void bind_reading(py::module_& module) {
   bind_chunk(module);
   py::class_<Store>(module, "Store")
       .def(py::init([](std::size_t memory_limit) { return std::make_unique<Store>(memory_limit, nullptr); }))
-      .def_static("create", [](int descriptor, const std::string& path) {
+      .def_static("create",
+                  [](int descriptor, const std::string& path) {
                     return std::make_unique<Store>(0, std::make_unique<File>(descriptor, path));
                   })
       .def_static("open", [](const std::string& path) { return std::make_unique<Store>(path); })
@@ -138,13 +149,16 @@ void bind_reading(py::module_& module) {
 
   py::class_<Consumer>(module, "Consumer");
   py::class_<Pass>(module, "Pass")
-      .def(py::init<const States*, std::size_t, std::vector<Consumer*>>(), py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
-      .def("read_text", [](Pass& pass, const TextSpec& spec, bool hitran, const Mentions* mentions, int doppler_column,
-                           int lorentz_column, bool skip_bad_rows, Store* keep, Control& control) {
+      .def(py::init<const States*, std::size_t, std::vector<Consumer*>>(), py::keep_alive<1, 2>(),
+           py::keep_alive<1, 4>())
+      .def("read_text",
+           [](Pass& pass, const TextSpec& spec, bool hitran, const Mentions* mentions, int doppler_column,
+              int lorentz_column, bool skip_bad_rows, Store* keep, Control& control) {
              const ReadOptions options{hitran, mentions, doppler_column, lorentz_column, skip_bad_rows};
              return to_dict(without_gil([&] { return pass.read_text(spec, options, keep, control); }));
            })
-      .def("read_chunk", [](Pass& pass, const Chunk& lines, Store* keep, Control& control) {
+      .def("read_chunk",
+           [](Pass& pass, const Chunk& lines, Store* keep, Control& control) {
              return to_dict(without_gil([&] { return pass.read_chunk(lines, keep, control); }));
            })
       .def("read_store", &Pass::read_store, WithoutGil());

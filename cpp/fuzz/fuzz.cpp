@@ -58,7 +58,8 @@ void states(std::string_view bytes) {
   Control control;
   const std::string path = as_file(bytes);
   sample_states(path, 5);
-  const StateColumns table = read_states(path, bytes.size() % 2 ? std::vector{4} : std::vector<int>{}, {5, 7}, control);
+  const StateColumns table =
+      read_states(path, bytes.size() % 2 ? std::vector{4} : std::vector<int>{}, {5, 7}, control);
   const States states(path, table.id.data(), table.energy.data(), table.g.data(), table.id.size());
   write_lifetimes(states, table.energy.data(), 5, bytes.size() % 3 == 0, [](const std::string&) {}, control);
 }

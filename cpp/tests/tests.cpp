@@ -67,18 +67,21 @@ void tolerances_hold() {
       gamma.push_back(width * (1 + 4 * uniform()));
       for (std::size_t k = 0; k < grid.size(); ++k) {
         const double d = grid[k] - centre[i];
-        if (std::fabs(d) <= 1.5) lorentzian[k] += strength[i] * gamma[i] / M_PI / (d * d + gamma[i] * gamma[i]);
+        if (std::fabs(d) <= 1.5)
+          lorentzian[k] += strength[i] * gamma[i] / M_PI / (d * d + gamma[i] * gamma[i]);
       }
     }
     auto sum = [&](const char* profile, double rtol, Numbers& out) -> Numbers& {
-      api::sum_profiles(grid.data(), grid.size(), centre.size(), centre.data(), strength.data(), alpha.data(), gamma.data(),
-                        out.data(), {profile, 1.5, rtol, false, false, 3});
+      api::sum_profiles(grid.data(), grid.size(), centre.size(), centre.data(), strength.data(), alpha.data(),
+                        gamma.data(), out.data(), {profile, 1.5, rtol, false, false, 3});
       return out;
     };
     CHECK(worst_error(sum("Lorentzian", 0, direct), lorentzian) < 1e-12);
-    for (const char* profile : {"Voigt", "Lorentzian", "Doppler", "BinnedVoigt", "BinnedGaussian", "OliveroPseudoVoigt"}) {
+    for (const char* profile :
+         {"Voigt", "Lorentzian", "Doppler", "BinnedVoigt", "BinnedGaussian", "OliveroPseudoVoigt"}) {
       sum(profile, 0, direct);
-      for (const double rtol : {1e-3, 1e-5, 1e-8}) CHECK(worst_error(sum(profile, rtol, fast), direct) < rtol);
+      for (const double rtol : {1e-3, 1e-5, 1e-8})
+        CHECK(worst_error(sum(profile, rtol, fast), direct) < rtol);
     }
   }
 }
@@ -99,11 +102,14 @@ void reading_and_storing(const std::string& data) {
   const int descriptor = mkstemp(path.data());
   px::Store store(0, std::make_unique<px::File>(descriptor, path));
   close(descriptor);
-  CHECK(px::Pass(&states, 4, {&from_text}).read_text({data + "/periodic.trans.bz2"}, {}, &store, control).lines == 12000);
+  CHECK(px::Pass(&states, 4, {&from_text})
+            .read_text({data + "/periodic.trans.bz2"}, {}, &store, control)
+            .lines == 12000);
   store.finish("note");
   px::Pass(&states, 4, {&from_store}).read_store(px::Store(path), 0, HUGE_VAL, control);
   std::remove(path.c_str());
-  for (int i = 0; i < 4; ++i) CHECK(from_text.by_state[i].rate == expected[i] && from_store.by_state[i].rate == expected[i]);
+  for (int i = 0; i < 4; ++i)
+    CHECK(from_text.by_state[i].rate == expected[i] && from_store.by_state[i].rate == expected[i]);
 }
 
 void numbers_print_as_printf_does() {
@@ -130,7 +136,8 @@ void plans_serve_many_threads() {
     const double intensity = 3 * einstein_a / (8 * M_PI * 2.99792458e10 * 1e6) * (1 - b) / (1 + 3 * b);
     const double populations[] = {2, 6 * b};
     Numbers exact, out(grid.size());
-    for (const double x : grid) exact.push_back(intensity * gamma / M_PI / ((x - 1000) * (x - 1000) + gamma * gamma));
+    for (const double x : grid)
+      exact.push_back(intensity * gamma / M_PI / ((x - 1000) * (x - 1000) + gamma * gamma));
     k % 2 ? plan.run(t, 2, out.data()) : plan.run(t, 2, populations, out.data());
     CHECK(worst_error(out, exact) < 1e-6);
   };
@@ -150,7 +157,8 @@ void failures_become_status_codes() {
   CHECK(std::string(px_last_error()).find("/no/such/folder") == 0);
   const double energy[] = {0, 1000}, g[] = {1, 3}, a = 5, grid[] = {1, 2}, falling[] = {2, 1};
   const std::uint32_t one = 1, zero = 0, seven = 7;
-  CHECK(px_lines_from_arrays(28, 2, energy, g, 1, &seven, &zero, &a, nullptr, nullptr, &lines) == PX_BAD_INPUT);
+  CHECK(px_lines_from_arrays(28, 2, energy, g, 1, &seven, &zero, &a, nullptr, nullptr, &lines) ==
+        PX_BAD_INPUT);
   CHECK(px_lines_from_arrays(28, 2, energy, g, 1, &one, &zero, &a, nullptr, nullptr, &lines) == PX_OK);
   CHECK(px_make_plan(lines, falling, 2, "Voigt", 25, 1e-5, 1, 0, &plan) == PX_BAD_INPUT);
   CHECK(px_make_plan(lines, grid, 2, "Voight", 25, 1e-5, 1, 0, &plan) == PX_BAD_INPUT);

@@ -3,15 +3,95 @@
 from pathlib import Path as _Path
 
 from . import _core
-from ._download import download, download_exoatom, download_exomol, download_exomolhr, download_hitran, get_exoatom_urls, get_exomol_urls, get_exomolhr_urls, get_hitran_targets
+from ._api import (
+    close_logging,
+    conversion,
+    convert_exoatom_to_hitran,
+    convert_exomol_to_hitran,
+    convert_exomolhr_to_hitran,
+    convert_hitran_to_exomol,
+    cooling_function,
+    cooling_functions,
+    cross_section,
+    cross_sections,
+    help,
+    lifetime,
+    lifetimes,
+    opacity_table,
+    oscillator_strength,
+    oscillator_strengths,
+    partition_function,
+    partition_functions,
+    run,
+    specific_heat,
+    specific_heats,
+    stick_spectra,
+    stick_spectra_cross_section,
+)
+from ._download import (
+    download,
+    download_exoatom,
+    download_exomol,
+    download_exomolhr,
+    download_hitran,
+    get_exoatom_urls,
+    get_exomol_urls,
+    get_exomolhr_urls,
+    get_hitran_targets,
+)
 from ._errors import DataWarning, InputError
 from ._kernel import sum_profiles
 from ._loaded import LoadedData, Plan, load, load_data
-from ._api import close_logging, conversion, convert_exoatom_to_hitran, convert_exomol_to_hitran, convert_exomolhr_to_hitran, convert_hitran_to_exomol, cooling_function, cooling_functions, cross_section, cross_sections, help, lifetime, lifetimes, opacity_table, oscillator_strength, oscillator_strengths, partition_function, partition_functions, run, specific_heat, specific_heats, stick_spectra, stick_spectra_cross_section
 from ._result import Condition, Parameters, Result
 
 __version__ = _core.VERSION
-__all__ = ['Condition', 'DataWarning', 'InputError', 'LoadedData', 'Parameters', 'Plan', 'Result', '__version__', 'close_logging', 'conversion', 'convert_exoatom_to_hitran', 'convert_exomol_to_hitran', 'convert_exomolhr_to_hitran', 'convert_hitran_to_exomol', 'cooling_function', 'cooling_functions', 'cross_section', 'cross_sections', 'download', 'download_exoatom', 'download_exomol', 'download_exomolhr', 'download_hitran', 'get_cmake_dir', 'get_exoatom_urls', 'get_exomol_urls', 'get_exomolhr_urls', 'get_hitran_targets', 'get_include', 'help', 'lifetime', 'lifetimes', 'load', 'load_data', 'opacity_table', 'oscillator_strength', 'oscillator_strengths', 'partition_function', 'partition_functions', 'run', 'specific_heat', 'specific_heats', 'stick_spectra', 'stick_spectra_cross_section', 'sum_profiles']
+__all__ = [
+    "Condition",
+    "DataWarning",
+    "InputError",
+    "LoadedData",
+    "Parameters",
+    "Plan",
+    "Result",
+    "__version__",
+    "close_logging",
+    "conversion",
+    "convert_exoatom_to_hitran",
+    "convert_exomol_to_hitran",
+    "convert_exomolhr_to_hitran",
+    "convert_hitran_to_exomol",
+    "cooling_function",
+    "cooling_functions",
+    "cross_section",
+    "cross_sections",
+    "download",
+    "download_exoatom",
+    "download_exomol",
+    "download_exomolhr",
+    "download_hitran",
+    "get_cmake_dir",
+    "get_exoatom_urls",
+    "get_exomol_urls",
+    "get_exomolhr_urls",
+    "get_hitran_targets",
+    "get_include",
+    "help",
+    "lifetime",
+    "lifetimes",
+    "load",
+    "load_data",
+    "opacity_table",
+    "oscillator_strength",
+    "oscillator_strengths",
+    "partition_function",
+    "partition_functions",
+    "run",
+    "specific_heat",
+    "specific_heats",
+    "stick_spectra",
+    "stick_spectra_cross_section",
+    "sum_profiles",
+]
 
 
 def get_include() -> str:

@@ -17,7 +17,12 @@ if TYPE_CHECKING:
     from ._job.arguments import PathLike, Settings
 
 
-def _run(functions: tuple[str, ...] | None, inp_filepath: PathLike | None, arguments: Mapping[str, Any], **defaults: Any) -> Result | None:
+def _run(
+    functions: tuple[str, ...] | None,
+    inp_filepath: PathLike | None,
+    arguments: Mapping[str, Any],
+    **defaults: Any,
+) -> Result | None:
     return execute(make_job(functions, {"inp_filepath": inp_filepath, **defaults, **arguments}))
 
 
@@ -28,72 +33,84 @@ def run(inp_filepath: PathLike, **arguments: Unpack[Settings]) -> Result | None:
 
 def conversion(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> Result | None:
     """Convert a line list to HITRAN records, or HITRAN records to an ExoMol data set."""
-    return _run(('conversion',), inp_filepath, arguments)
+    return _run(("conversion",), inp_filepath, arguments)
 
 
 def partition_functions(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> Result | None:
     """Sum Q(T) over the states."""
-    return _run(('partition_function',), inp_filepath, arguments)
+    return _run(("partition_function",), inp_filepath, arguments)
 
 
 def specific_heats(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> Result | None:
     """Compute Cp(T) in J/(K mol)."""
-    return _run(('specific_heat',), inp_filepath, arguments)
+    return _run(("specific_heat",), inp_filepath, arguments)
 
 
 def cooling_functions(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> Result | None:
     """Compute the cooling function in erg/(s molecule sr)."""
-    return _run(('cooling_function',), inp_filepath, arguments)
+    return _run(("cooling_function",), inp_filepath, arguments)
 
 
 def lifetimes(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> Result | None:
     """Compute each state's radiative lifetime in s."""
-    return _run(('lifetime',), inp_filepath, arguments)
+    return _run(("lifetime",), inp_filepath, arguments)
 
 
-def oscillator_strengths(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> Result | None:
+def oscillator_strengths(
+    inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]
+) -> Result | None:
     """Compute f or gf for each line."""
-    return _run(('oscillator_strength',), inp_filepath, arguments)
+    return _run(("oscillator_strength",), inp_filepath, arguments)
 
 
 def stick_spectra(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> Result | None:
     """Compute each line's intensity or emissivity."""
-    return _run(('stick_spectra',), inp_filepath, arguments)
+    return _run(("stick_spectra",), inp_filepath, arguments)
 
 
 def cross_sections(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> Result | None:
     """Compute absorption or emission cross sections, within ``rtol`` of the direct sum."""
-    return _run(('cross_section',), inp_filepath, arguments)
+    return _run(("cross_section",), inp_filepath, arguments)
 
 
-def stick_spectra_cross_section(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> Result | None:
+def stick_spectra_cross_section(
+    inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]
+) -> Result | None:
     """Compute stick spectra and cross sections from one pass over the lines."""
-    return _run(('stick_spectra', 'cross_section'), inp_filepath, arguments)
+    return _run(("stick_spectra", "cross_section"), inp_filepath, arguments)
 
 
 def opacity_table(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> Result | None:
     """Write an HDF5 table of cross sections or k-coefficients for every pressure and temperature."""
-    return _run(('opacity_table',), inp_filepath, arguments)
+    return _run(("opacity_table",), inp_filepath, arguments)
 
 
-def convert_exomol_to_hitran(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> Result | None:
+def convert_exomol_to_hitran(
+    inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]
+) -> Result | None:
     """Convert ExoMol to HITRAN."""
-    return _run(('conversion',), inp_filepath, arguments, database="ExoMol", conversion_format="HITRAN")
+    return _run(("conversion",), inp_filepath, arguments, database="ExoMol", conversion_format="HITRAN")
 
 
-def convert_exomolhr_to_hitran(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> Result | None:
+def convert_exomolhr_to_hitran(
+    inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]
+) -> Result | None:
     """Convert ExoMolHR to HITRAN."""
-    return _run(('conversion',), inp_filepath, arguments, database="ExoMolHR", conversion_format="HITRAN")
+    return _run(("conversion",), inp_filepath, arguments, database="ExoMolHR", conversion_format="HITRAN")
 
 
-def convert_exoatom_to_hitran(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> Result | None:
+def convert_exoatom_to_hitran(
+    inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]
+) -> Result | None:
     """Convert ExoAtom to HITRAN."""
-    return _run(('conversion',), inp_filepath, arguments, database="ExoAtom", conversion_format="HITRAN")
+    return _run(("conversion",), inp_filepath, arguments, database="ExoAtom", conversion_format="HITRAN")
 
 
-def convert_hitran_to_exomol(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> Result | None:
+def convert_hitran_to_exomol(
+    inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]
+) -> Result | None:
     """Convert HITRAN to ExoMol."""
-    return _run(('conversion',), inp_filepath, arguments, database="HITRAN", conversion_format="ExoMol")
+    return _run(("conversion",), inp_filepath, arguments, database="HITRAN", conversion_format="ExoMol")
 
 
 partition_function = partition_functions
@@ -114,7 +131,11 @@ def help() -> None:
         default = "" if option.default in (None, ()) else f" = {option.default!r}"
         print(f"  {name}{default}" + (f"   [{option.key}]" if option.key else ""))
         if option.help:
-            print(textwrap.fill(option.help.replace("`", ""), 100, initial_indent=" " * 6, subsequent_indent=" " * 6))
+            print(
+                textwrap.fill(
+                    option.help.replace("`", ""), 100, initial_indent=" " * 6, subsequent_indent=" " * 6
+                )
+            )
 
 
 def close_logging() -> None:

@@ -27,9 +27,10 @@ _NAMES = ("database", "molecule", "isotopologue", "atom", "dataset")
 @contextlib.contextmanager
 def _mpi_workers() -> Iterator[tuple[bool, Any]]:
     """Yield whether this process leads, and under mpirun the executor made of the other ranks."""
-    if max(int(os.environ.get(name) or 1) for name in ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE")) < 2 and "PMIX_RANK" not in os.environ:
-        yield True, None
-    elif import_extra("mpi4py.MPI", "mpi", "Running under mpirun").COMM_WORLD.size < 2:
+    if (
+        max(int(os.environ.get(name) or 1) for name in ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE")) < 2
+        and "PMIX_RANK" not in os.environ
+    ) or import_extra("mpi4py.MPI", "mpi", "Running under mpirun").COMM_WORLD.size < 2:
         yield True, None
     else:
         with import_extra("mpi4py.futures", "mpi", "Running under mpirun").MPICommExecutor() as executor:
@@ -37,22 +38,38 @@ def _mpi_workers() -> Iterator[tuple[bool, Any]]:
 
 
 def _run_file(options: argparse.Namespace) -> None:
-    given = {"executor": options.scheduler, "checkpoint": options.checkpoint, "threads": options.threads, "verbose": False if options.quiet else None}
+    given = {
+        "executor": options.scheduler,
+        "checkpoint": options.checkpoint,
+        "threads": options.threads,
+        "verbose": False if options.quiet else None,
+    }
     with _mpi_workers() as (leads, executor):
         if leads:
-            job = make_job(None, {"inp_filepath": options.input} | {name: value for name, value in given.items() if value is not None})
+            job = make_job(
+                None,
+                {"inp_filepath": options.input}
+                | {name: value for name, value in given.items() if value is not None},
+            )
             (check if options.check else execute)(dataclasses.replace(job, executor=job.executor or executor))
 
 
 def _example(options: argparse.Namespace) -> None:
     from ._example import write_example
 
-    execute(make_job(None, {"inp_filepath": write_example(PATH.convert(options.folder)), "verbose": not options.quiet}))
+    execute(
+        make_job(
+            None, {"inp_filepath": write_example(PATH.convert(options.folder)), "verbose": not options.quiet}
+        )
+    )
 
 
 def _list_arguments(options: argparse.Namespace) -> dict[str, Any]:
     given = {name: getattr(options, name) for name in _NAMES if getattr(options, name)}
-    return given | {"inp_filepath" if options.path.lower().endswith(".inp") else "read_path": options.path, "verbose": not options.quiet}
+    return given | {
+        "inp_filepath" if options.path.lower().endswith(".inp") else "read_path": options.path,
+        "verbose": not options.quiet,
+    }
 
 
 def _info(options: argparse.Namespace) -> None:
@@ -65,7 +82,13 @@ def _cache(options: argparse.Namespace) -> None:
     given = options.cache_dir or (options.folder if options.action != "build" else None)
     folder = PATH.convert(given) if given else cache.default_folder()
     if options.action == "build":
-        load(**_list_arguments(options), cache="disk", all_transitions=True, refresh=options.refresh, cache_dir=folder if given else None)
+        load(
+            **_list_arguments(options),
+            cache="disk",
+            all_transitions=True,
+            refresh=options.refresh,
+            cache_dir=folder if given else None,
+        )
     elif options.action == "list":
         print("\n".join([f"line cache in {folder}", *cache.describe(folder)]))
     else:
@@ -75,10 +98,22 @@ def _cache(options: argparse.Namespace) -> None:
 def _download(options: argparse.Namespace) -> None:
     from ._download import download
 
-    entry = {"dataset": options.dataset, "wn_range": options.range, "T": options.temperature, "threshold": options.threshold}
+    entry = {
+        "dataset": options.dataset,
+        "wn_range": options.range,
+        "T": options.temperature,
+        "threshold": options.threshold,
+    }
     entry = {name: value for name, value in entry.items() if value is not None}
-    species = {options.species: {name: entry for name in options.isotopologues} or entry}
-    download(options.database, options.to, species, not options.list, base_url=options.base_url, verbose=not options.quiet)
+    species = {options.species: dict.fromkeys(options.isotopologues, entry) or entry}
+    download(
+        options.database,
+        options.to,
+        species,
+        not options.list,
+        base_url=options.base_url,
+        verbose=not options.quiet,
+    )
 
 
 def _add_run_flags(parser: argparse.ArgumentParser) -> None:
@@ -87,30 +122,46 @@ def _add_run_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--quiet", "-q", action="store_true", help="print only warnings and errors")
     parser.add_argument("--threads", type=int, help="the number of threads")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="share the work through this Dask scheduler")
-    parser.add_argument("--checkpoint", metavar="FOLDER", help="save finished units here, and resume from them")
+    parser.add_argument(
+        "--checkpoint", metavar="FOLDER", help="save finished units here, and resume from them"
+    )
     parser.set_defaults(command=_run_file)
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="pyexocross", description="Spectra and cross sections from line lists.")
+    parser = argparse.ArgumentParser(
+        prog="pyexocross", description="Spectra and cross sections from line lists."
+    )
     parser.add_argument("-p", "--path", dest="input", metavar="INPUT", help="the input file to run")
     _add_run_flags(parser)
     commands = parser.add_subparsers(title="commands")
 
-    def command(group: Any, name: str, action: Callable[[argparse.Namespace], None], help: str, *, names: bool = False) -> Any:
+    def command(
+        group: Any, name: str, action: Callable[[argparse.Namespace], None], help: str, *, names: bool = False
+    ) -> Any:
         sub = group.add_parser(name, help=help, description=help)
         sub.add_argument("--quiet", "-q", action="store_true", default=argparse.SUPPRESS)
         sub.set_defaults(command=action)
         if names:
-            sub.add_argument("path", help="a data set's folder, one of its files, a database's root, or an input file")
+            sub.add_argument(
+                "path", help="a data set's folder, one of its files, a database's root, or an input file"
+            )
             for flag in _NAMES:
                 sub.add_argument(f"--{flag}")
         return sub
 
-    command(commands, "example", _example, "write a small CO list and an input file, and run it").add_argument("folder", nargs="?", default="example")
+    command(
+        commands, "example", _example, "write a small CO list and an input file, and run it"
+    ).add_argument("folder", nargs="?", default="example")
     command(commands, "info", _info, "show what a data set holds", names=True)
-    actions = command(commands, "cache", _cache, "build, list or clear the line cache").add_subparsers(dest="action", required=True)
-    for name, help in (("build", "cache a data set"), ("list", "list the entries"), ("clear", "delete the entries")):
+    actions = command(commands, "cache", _cache, "build, list or clear the line cache").add_subparsers(
+        dest="action", required=True
+    )
+    for name, help in (
+        ("build", "cache a data set"),
+        ("list", "list the entries"),
+        ("clear", "delete the entries"),
+    ):
         sub = command(actions, name, _cache, help, names=name == "build")
         sub.add_argument("--cache-dir", help="the cache's folder, if not the user's default")
         if name == "build":
@@ -145,7 +196,11 @@ def _perform(options: argparse.Namespace) -> int:
         return 130
     except (InputError, ImportError, OSError, MemoryError) as error:
         filename = getattr(error, "filename", None)
-        cause = f"{Path(os.fsdecode(filename))}: {error.strerror}" if filename and isinstance(error, OSError) else str(error)
+        cause = (
+            f"{Path(os.fsdecode(filename))}: {error.strerror}"
+            if filename and isinstance(error, OSError)
+            else str(error)
+        )
         print(f"error: {'out of memory' if isinstance(error, MemoryError) else cause}", file=sys.stderr)
         return 1
     return 0

@@ -53,14 +53,25 @@ def _files(folder: Path) -> dict[Path, str]:
                 line_strength = _DIPOLE**2 * v[upper] * max(j[upper], lower_j) / (2 * j[upper] + 1)
                 einstein_a = _EINSTEIN * (energy[upper] - energy[lower]) ** 3 * line_strength
                 transitions.append(f"{upper + 1:12d} {lower + 1:12d} {einstein_a:10.4E}\n")
-    partition = [f"{t:8.1f} {np.sum((2 * j + 1) * np.exp(-_core.C2 * energy / t)):15.4f}\n" for t in range(10, 2001, 10)]
+    partition = [
+        f"{t:8.1f} {np.sum((2 * j + 1) * np.exp(-_core.C2 * energy / t)):15.4f}\n"
+        for t in range(10, 2001, 10)
+    ]
     fields = {"ID": "%12d", "E": "%12.6f", "gtot": "%6d", "J": "%7d", "v": "%3d"}
     definition = {
         "comment": "An example, computed from spectroscopic constants. Not for research.",
         "isotopologue": {"iso_slug": "12C-16O", "mass_in_Da": 27.994915},
-        "dataset": {"name": "Example", "states": {"states_file_fields": [{"name": n, "cfmt": f} for n, f in fields.items()]}},
+        "dataset": {
+            "name": "Example",
+            "states": {"states_file_fields": [{"name": n, "cfmt": f} for n, f in fields.items()]},
+        },
     }
-    texts = {"states": states, "trans": transitions, "pf": partition, "def.json": [json.dumps(definition, indent=1)]}
+    texts = {
+        "states": states,
+        "trans": transitions,
+        "pf": partition,
+        "def.json": [json.dumps(definition, indent=1)],
+    }
     data = folder / "data" / "CO" / "12C-16O" / "Example"
     return {data / f"12C-16O__Example.{suffix}": "".join(rows) for suffix, rows in texts.items()}
 

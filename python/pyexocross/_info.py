@@ -29,8 +29,19 @@ def describe(job: Job) -> str:
         if (known := values[np.isfinite(values)]).size:
             rows[name] = f"{known.min():.10g} to {known.max():.10g}{unit}"
     if isinstance(states, StatesFile):
-        notes = [" (absent)" if column.index is None else " (doubtful)" * column.doubtful for column in states.columns]
-        rows["columns"] = ", ".join(["ID", "E", "gtot", states.j_name, *(c.full_name + n for c, n in zip(states.columns, notes, strict=True))])
+        notes = [
+            " (absent)" if column.index is None else " (doubtful)" * column.doubtful
+            for column in states.columns
+        ]
+        rows["columns"] = ", ".join(
+            [
+                "ID",
+                "E",
+                "gtot",
+                states.j_name,
+                *(c.full_name + n for c, n in zip(states.columns, notes, strict=True)),
+            ]
+        )
     rows["labels"] = ", ".join([states.j_name, *states.label_names()])
     if isinstance(source, ExoMolList):
         ranges, further = source.transition_files()
@@ -46,6 +57,10 @@ def describe(job: Job) -> str:
     tables = [(path, read_partition_table(path)[0]) for path in source.partition_files.values()]
     fallback = "TIPS" if isinstance(source, HitranList) else "the sum over the states"
     rows["Q(T)"] = ", ".join(f"{path.name} ({t[0]:g} to {t[-1]:g} K)" for path, t in tables) or fallback
-    gases = ["air", "self"] if isinstance(source, HitranList) else [p.stem.rpartition("__")[2] for p in source.broadening_files().values()]
+    gases = (
+        ["air", "self"]
+        if isinstance(source, HitranList)
+        else [p.stem.rpartition("__")[2] for p in source.broadening_files().values()]
+    )
     rows["broadeners"] = ", ".join([*gases, "Default"])
     return "\n".join(f"{name:12} {text}" for name, text in rows.items())

@@ -42,17 +42,30 @@ def sum_profiles(
     they and the grid may be in any order. With no cut-off, only the lines centred inside the grid count.
     """
     settings = {"profile": profile, "cutoff": cutoff, "rtol": rtol, "wings": wings, "threads": threads}
-    job = make_job(("cross_section",), settings | {"device": device, "gpu_backend": gpu_backend, "gpu_precision": gpu_precision, "verbose": False})
+    job = make_job(
+        ("cross_section",),
+        settings
+        | {"device": device, "gpu_backend": gpu_backend, "gpu_precision": gpu_precision, "verbose": False},
+    )
     points = np.asarray(grid, dtype=np.float64)
     try:
-        lines = [np.ravel(column) for column in np.broadcast_arrays(*(np.asarray(c, dtype=np.float64) for c in (centre, strength, alpha, gamma)))]
+        lines = [
+            np.ravel(column)
+            for column in np.broadcast_arrays(
+                *(np.asarray(c, dtype=np.float64) for c in (centre, strength, alpha, gamma))
+            )
+        ]
     except ValueError as error:
-        raise InputError(f"centre, strength, alpha and gamma have to be numbers of one shape ({error})") from None
+        raise InputError(
+            f"centre, strength, alpha and gamma have to be numbers of one shape ({error})"
+        ) from None
     if points.ndim != 1:
         raise InputError("the grid has to be one-dimensional")
     if not points.size:
         return np.zeros(0)
-    rising, order = (points, slice(None)) if (points[1:] > points[:-1]).all() else np.unique(points, return_inverse=True)
+    rising, order = (
+        (points, slice(None)) if (points[1:] > points[:-1]).all() else np.unique(points, return_inverse=True)
+    )
     run = Run(job)
     arguments = (_core.Grid(rising, None), sum_settings(job), *lines, core_device(run), run.control)
     values, undersampled = run.work(lambda: _core.sum_profiles(*arguments))

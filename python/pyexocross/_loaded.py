@@ -55,7 +55,13 @@ def load(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) ->
         low, high = (0, math.inf)
         if not job.all_transitions and given.keys() & {"min_range", "max_range", "grid"}:
             low, high = wavenumber_range(job)
-        needs = Needs(low - (job.cutoff or 0), high + (job.cutoff or 0), False, job.alpha_hwhm_colid, job.gamma_hwhm_colid)
+        needs = Needs(
+            low - (job.cutoff or 0),
+            high + (job.cutoff or 0),
+            False,
+            job.alpha_hwhm_colid,
+            job.gamma_hwhm_colid,
+        )
         lines = read_here(run, source, [], needs).counts["read"] if job.cache != "none" else 0
         run.say(f"loaded {lines:,} lines of {source.stem}")
     if job.inp_filepath and job.abundance is None and source.database in ("HITRAN", "HITEMP"):
@@ -95,7 +101,15 @@ class Plan:
             self._populations = Populations(run, self._source)
             self.wavenumber: Floats = rising_wavenumbers(grid_points(job), job.wn_wl_unit)[0].copy()
             lifetimes = predissociation_lifetimes(run, self._source)
-            spectrum = Spectrum(run, self._source, self._populations, self.wavenumber, None, lifetimes, max(_core.SHIFT_MARGIN, *job.pressures))
+            spectrum = Spectrum(
+                run,
+                self._source,
+                self._populations,
+                self.wavenumber,
+                None,
+                lifetimes,
+                max(_core.SHIFT_MARGIN, *job.pressures),
+            )
             keeper = _Keeper(run, spectrum)
             account(run, "plan", read_here(run, self._source, [keeper]).counts, keeper.counts)
             self._plan = keeper.plan
@@ -105,7 +119,14 @@ class Plan:
         """The states in the order that ``populations`` follows."""
         return self._source.states().ids.copy()
 
-    def run(self, temperature: float, pressure: float, *, populations: ArrayLike | None = None, out: Floats | None = None) -> Floats:
+    def run(
+        self,
+        temperature: float,
+        pressure: float,
+        *,
+        populations: ArrayLike | None = None,
+        out: Floats | None = None,
+    ) -> Floats:
         """Return the cross section on ``wavenumber``, in ``out`` if given. Populations are normalised to 1."""
         if not 0 < temperature < math.inf:
             raise InputError("the temperature has to be a finite number above 0")
@@ -114,11 +135,20 @@ class Plan:
         elif self._source.self_contained:
             raise InputError("a plan takes populations only for a list with a states file")
         else:
-            weights = weights_from_populations(self._source.states(), np.asarray(populations, dtype=np.float64), "populations")
+            weights = weights_from_populations(
+                self._source.states(), np.asarray(populations, dtype=np.float64), "populations"
+            )
             population = self._populations.weighted(temperature, weights)
         if out is None:
             out = np.empty(self.wavenumber.size)
-        elif not (out.dtype == np.float64 and out.shape == self.wavenumber.shape and out.flags.c_contiguous and out.flags.writeable):
-            raise InputError(f"out has to be a writable, contiguous float64 array of {self.wavenumber.size} values")
+        elif not (
+            out.dtype == np.float64
+            and out.shape == self.wavenumber.shape
+            and out.flags.c_contiguous
+            and out.flags.writeable
+        ):
+            raise InputError(
+                f"out has to be a writable, contiguous float64 array of {self.wavenumber.size} values"
+            )
         self._plan.run(population, pressure, out, self._run.control.threads)
         return out

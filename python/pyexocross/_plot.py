@@ -16,7 +16,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SLIVERS = 4000
-_AXES = {"cm-1": "Wavenumber (cm⁻¹)", "nm": "Wavelength (nm)", "um": "Wavelength (µm)", "K": "Temperature (K)"}
+_AXES = {
+    "cm-1": "Wavenumber (cm⁻¹)",
+    "nm": "Wavelength (nm)",
+    "um": "Wavelength (µm)",
+    "K": "Temperature (K)",
+}
 _DRAWING = threading.Lock()  # Matplotlib is not thread-safe.
 
 
@@ -36,7 +41,9 @@ class Curve:
 
 
 def quantity_label(kind: str, unit: str) -> str:
-    name = {"stick_spectra": "Emissivity" if "erg" in unit else "Intensity"}.get(kind, kind.replace("_", " ").capitalize())
+    name = {"stick_spectra": "Emissivity" if "erg" in unit else "Intensity"}.get(
+        kind, kind.replace("_", " ").capitalize()
+    )
     return name if unit == "dimensionless" else f"{name} ({unit.replace('cm2', 'cm²')})"
 
 
@@ -51,7 +58,9 @@ def extremes(x: Floats, y: Floats) -> tuple[Floats, Floats]:
         return x, y
     starts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], _SLIVERS, endpoint=False)))
     slivers = list(zip(starts, np.split(y, starts[1:]), strict=True))
-    rows = np.unique([0, x.size - 1, *(start + pick(part) for start, part in slivers for pick in (np.argmin, np.argmax))])
+    rows = np.unique(
+        [0, x.size - 1, *(start + pick(part) for start, part in slivers for pick in (np.argmin, np.argmax))]
+    )
     return x[rows], y[rows]
 
 
@@ -83,10 +92,21 @@ def draw(axes: Axes, curves: Sequence[Curve], style: Style, quantity: str, title
         axes.set_ylim(bottom, positive.max() * 3)
     for i, (curve, (x, y)) in enumerate(zip(curves, thinned, strict=True)):
         if curve.sticks:
-            axes.vlines(x, bottom, np.maximum(y, bottom) if log else y, color=f"C{i}", linewidth=0.7, label=curve.label)
+            axes.vlines(
+                x,
+                bottom,
+                np.maximum(y, bottom) if log else y,
+                color=f"C{i}",
+                linewidth=0.7,
+                label=curve.label,
+            )
         else:
             axes.plot(x, np.maximum(y, bottom / 10) if log else y, linewidth=0.7, label=curve.label)
-    axes.set(xlabel=_AXES.get(style.unit, style.unit), ylabel=quantity, title=title.replace("__", " ").replace("$", ""))
+    axes.set(
+        xlabel=_AXES.get(style.unit, style.unit),
+        ylabel=quantity,
+        title=title.replace("__", " ").replace("$", ""),
+    )
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.margins(x=0.01)
     if any(curve.label for curve in curves) and len(curves) <= 12:

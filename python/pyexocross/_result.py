@@ -43,7 +43,9 @@ class Condition:
     def describe(self) -> str:
         names = ("Tvib", "Trot", "P") if self.Trot else ("T", "P")
         given = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
-        return ", ".join(f"{name} = {value:g} {'bar' if name == 'P' else 'K'}" for name, value in given.items())
+        return ", ".join(
+            f"{name} = {value:g} {'bar' if name == 'P' else 'K'}" for name, value in given.items()
+        )
 
 
 class Parameters(Mapping[str, Any]):
@@ -83,7 +85,11 @@ class Result:
 
     @property
     def conditions(self) -> Any:
-        return {name: list(part) for name, part in self.data.items()} if self.kind == COMBINED else list(self.data)
+        return (
+            {name: list(part) for name, part in self.data.items()}
+            if self.kind == COMBINED
+            else list(self.data)
+        )
 
     def _part(self, product: str | None, default: str | None = None) -> Result:
         """Return one product as a result of its own."""
@@ -96,18 +102,31 @@ class Result:
         units, data = self.units[product], self.data[product]
         first = next(iter(data))
         coords = {axis: self.coords[axis][first] for axis in units if axis != "data"}
-        return dataclasses.replace(self, kind=product, data=data, coords=coords, units=units, counts=self.counts[product])
+        return dataclasses.replace(
+            self, kind=product, data=data, coords=coords, units=units, counts=self.counts[product]
+        )
 
     def select(
-        self, T: float | None = None, P: float | None = None, Tvib: float | None = None, Trot: float | None = None, product: str | None = None, squeeze: bool = True
+        self,
+        T: float | None = None,
+        P: float | None = None,
+        Tvib: float | None = None,
+        Trot: float | None = None,
+        product: str | None = None,
+        squeeze: bool = True,
     ) -> Any:
         """Return the values of the one matching condition; with ``squeeze=False``, a dict of all matches."""
-        wanted = {name: value for name, value in zip(_NAMES, (T, P, Tvib, Trot), strict=True) if value is not None}
+        wanted = {
+            name: value for name, value in zip(_NAMES, (T, P, Tvib, Trot), strict=True) if value is not None
+        }
         data = self._part(product).data
 
         def matches(condition: Condition) -> bool:
             own = {name: getattr(condition, name) for name in wanted}
-            return all(own[name] is not None and math.isclose(own[name], wanted[name], rel_tol=1e-12) for name in wanted)
+            return all(
+                own[name] is not None and math.isclose(own[name], wanted[name], rel_tol=1e-12)
+                for name in wanted
+            )
 
         found = {condition: value for condition, value in data.items() if matches(condition)}
         if not found:
@@ -123,12 +142,18 @@ class Result:
 
     def summary(self) -> None:
         """Print the conditions, the counts of lines, the settings and the timings."""
-        times = "\n".join(f"  {stage:22}: {seconds['system']:.3f} s" for stage, seconds in self.timing.items())
-        print(f"{self!r}\nUnits: {self.units}\nLines: {self.counts}\nSettings\n{self.params!r}\nTiming\n{times}")
+        times = "\n".join(
+            f"  {stage:22}: {seconds['system']:.3f} s" for stage, seconds in self.timing.items()
+        )
+        print(
+            f"{self!r}\nUnits: {self.units}\nLines: {self.counts}\nSettings\n{self.params!r}\nTiming\n{times}"
+        )
 
     def help(self) -> None:
         """Print what a result holds and offers."""
-        print(f"{Result.__doc__}\nFields: {', '.join(field.name for field in dataclasses.fields(self))}, conditions")
+        print(
+            f"{Result.__doc__}\nFields: {', '.join(field.name for field in dataclasses.fields(self))}, conditions"
+        )
         for name in ("select", "summary", "plot", "to_xarray", "rebin"):
             print(f"  {name}(): {(getattr(Result, name).__doc__ or '').splitlines()[0]}")
 
@@ -136,7 +161,15 @@ class Result:
         name = next(iter(self.coords))
         return name, self.coords[name], self.units[name]
 
-    def plot(self, ax: Axes | None = None, *, product: str | None = None, unit: str | None = None, log: bool = True, floor: float = 1e-30) -> Axes:
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        product: str | None = None,
+        unit: str | None = None,
+        log: bool = True,
+        floor: float = 1e-30,
+    ) -> Axes:
         """Draw every condition, against ``unit`` (cm-1, nm or um) if given, and return the axes."""
         part = self._part(product, "cross_section")
         _, points, own_unit = part._axis()
@@ -156,8 +189,16 @@ class Result:
             import matplotlib.pyplot as plt
 
             ax = plt.subplots(figsize=(10, 4.5), layout="constrained")[1]
-        title = " ".join(str(self.params[name]) for name in ("isotopologue", "dataset") if self.params.get(name))
-        _plot.draw(ax, curves, _plot.Style(str(unit), log, floor), _plot.quantity_label(part.kind, part.units["data"]), title)
+        title = " ".join(
+            str(self.params[name]) for name in ("isotopologue", "dataset") if self.params.get(name)
+        )
+        _plot.draw(
+            ax,
+            curves,
+            _plot.Style(str(unit), log, floor),
+            _plot.quantity_label(part.kind, part.units["data"]),
+            title,
+        )
         return ax
 
     def to_xarray(self, product: str | None = None) -> Any:
@@ -171,14 +212,26 @@ class Result:
         if part.kind != "cross_section":
             import pandas as pd
 
-            frames = [frame.assign(**{name: getattr(c, name) for name in names}) for c, frame in part.data.items()]
+            frames = [
+                frame.assign(**{name: getattr(c, name) for name in names}) for c, frame in part.data.items()
+            ]
             table = pd.concat(frames, ignore_index=True).rename_axis("row")
-            return xarray.Dataset.from_dataframe(table.set_index("T") if axis == "temperature" else table).assign_attrs(part.units)
-        levels = {name: list(dict.fromkeys(getattr(condition, name) for condition in part.data)) for name in names}
-        coords = {name: (name, level, {"units": "bar" if name == "P" else "K"}) for name, level in levels.items()}
+            return xarray.Dataset.from_dataframe(
+                table.set_index("T") if axis == "temperature" else table
+            ).assign_attrs(part.units)
+        levels = {
+            name: list(dict.fromkeys(getattr(condition, name) for condition in part.data)) for name in names
+        }
+        coords = {
+            name: (name, level, {"units": "bar" if name == "P" else "K"}) for name, level in levels.items()
+        }
         block = np.array(list(part.data.values())).reshape(*map(len, levels.values()), -1)
         return xarray.DataArray(
-            block, coords | {axis: (axis, points, {"units": unit})}, (*names, axis), part.kind, {"units": part.units["data"]}
+            block,
+            coords | {axis: (axis, points, {"units": unit})},
+            (*names, axis),
+            part.kind,
+            {"units": part.units["data"]},
         )
 
     def rebin(self, resolving_power: float) -> Result:

@@ -43,7 +43,9 @@ def read_text(path: Path) -> str:
             raise InputError(f"{path}: not valid {encoding} text ({error.reason})") from None
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise InputError(f"{path}, line {text.count(chr(10), 0, text.index(chr(0))) + 1}: not text (a NUL byte)")
+        raise InputError(
+            f"{path}, line {text.count(chr(10), 0, text.index(chr(0))) + 1}: not text (a NUL byte)"
+        )
     for old, new in (("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"), ("\xa0", " "), ("\u2212", "-")):
         text = text.replace(old, new)
     return text.rstrip("\x1a")

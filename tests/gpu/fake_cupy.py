@@ -24,7 +24,10 @@ class DeviceArray:
 def build(folder):
     (folder / "kernels.cu").write_text(kernel_source())
     harness = Path(__file__).with_name("harness.cpp")
-    subprocess.run(["c++", "-std=c++17", "-O2", "-shared", "-fPIC", f"-I{folder}", harness, "-o", folder / "harness.so"], check=True)
+    subprocess.run(
+        ["c++", "-std=c++17", "-O2", "-shared", "-fPIC", f"-I{folder}", harness, "-o", folder / "harness.so"],
+        check=True,
+    )
     library = ctypes.CDLL(str(folder / "harness.so"))
     library.launch.restype = ctypes.c_char_p
     launches = []
@@ -32,7 +35,10 @@ def build(folder):
     def get_function(name):
         def launch(grid, block, arguments):
             assert all(isinstance(a, np.generic) or a.values.flags.c_contiguous for a in arguments)
-            cells = [np.array(np.uintp(a.values.ctypes.data) if isinstance(a, DeviceArray) else a) for a in arguments]
+            cells = [
+                np.array(np.uintp(a.values.ctypes.data) if isinstance(a, DeviceArray) else a)
+                for a in arguments
+            ]
             pointers = (ctypes.c_void_p * len(cells))(*(cell.ctypes.data for cell in cells))
             sizes = (ctypes.c_int * len(cells))(*(cell.nbytes for cell in cells))
             assert library.launch(name.encode(), *grid, *block, pointers, sizes, len(cells)) is None
@@ -42,7 +48,10 @@ def build(folder):
 
     return SimpleNamespace(
         launches=launches,
-        cuda=SimpleNamespace(runtime=SimpleNamespace(getDeviceCount=lambda: 1, getDevice=lambda: 0), Device=contextlib.nullcontext),
+        cuda=SimpleNamespace(
+            runtime=SimpleNamespace(getDeviceCount=lambda: 1, getDevice=lambda: 0),
+            Device=contextlib.nullcontext,
+        ),
         RawModule=lambda *, code, options: SimpleNamespace(get_function=get_function),
         asarray=lambda values: DeviceArray(values.copy()),
         asnumpy=lambda array: array.values.copy(),

@@ -53,10 +53,13 @@ static bool run_block() {
     getcontext(&fibres[t]);
     fibres[t].uc_stack = {&stacks[t * kStack], 0, kStack};
     fibres[t].uc_link = &scheduler;
-    makecontext(&fibres[t], [] {
+    makecontext(
+        &fibres[t],
+        [] {
           kernel();
           barrier_reached = 0;
-        }, 0);
+        },
+        0);
   }
   for (int barrier = -1; barrier != 0;)
     for (unsigned k = 0; k < blockDim.x; ++k) {
@@ -71,7 +74,8 @@ static bool run_block() {
 }
 
 // Returns a message for what a device would refuse or hang on, or null.
-extern "C" const char* launch(const char* name, int blocks, int threads, void** arguments, const int* sizes, int count) {
+extern "C" const char* launch(const char* name, int blocks, int threads, void** arguments, const int* sizes,
+                              int count) {
   const bool bound = !std::strcmp(name, "px_intensities") ? prepare(px_intensities, arguments, sizes, count)
                      : !std::strcmp(name, "px_cooling")   ? prepare(px_cooling, arguments, sizes, count)
                                                           : prepare(px_accumulate, arguments, sizes, count);

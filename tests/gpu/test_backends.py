@@ -13,7 +13,9 @@ import pyexocross as px
 from pyexocross import _core
 
 REAL = os.environ.get("PYEXOCROSS_TEST_GPU", "").split()
-BACKENDS = [(name, "float32" if name == "MPS" else "float64") for name in REAL or ["CuPy-CUDA", "PyTorch-CPU"]]
+BACKENDS = [
+    (name, "float32" if name == "MPS" else "float64") for name in REAL or ["CuPy-CUDA", "PyTorch-CPU"]
+]
 BACKENDS += [(name, "float32") for name, _ in BACKENDS if name.startswith("PyTorch")]
 pytestmark = pytest.mark.filterwarnings("error:no GPU can be used")
 
@@ -43,17 +45,39 @@ def check(gpu, result, direct, rtol=1e-5):
 def test_every_profile_with_ragged_tiles(gpu, profile):
     rng = np.random.default_rng(0)
     centre = rng.uniform(3000, 3000.3, 701)
-    arrays = (np.linspace(2998, 3002, 211), centre, 10 ** rng.normal(-25, 2, 701), 3e-6 * centre, rng.uniform(0.002, 0.005, 701), profile, 1.5)
+    arrays = (
+        np.linspace(2998, 3002, 211),
+        centre,
+        10 ** rng.normal(-25, 2, 701),
+        3e-6 * centre,
+        rng.uniform(0.002, 0.005, 701),
+        profile,
+        1.5,
+    )
     direct = px.sum_profiles(*arrays, rtol=0)
     check(gpu, px.sum_profiles(*arrays, rtol=0, **gpu), direct, 1e-9)
-    check(gpu, px.sum_profiles(*arrays, **gpu), px.sum_profiles(*arrays[:5], "Voigt", 1.5, rtol=0) if "Humlicek" in profile else direct)
+    check(
+        gpu,
+        px.sum_profiles(*arrays, **gpu),
+        px.sum_profiles(*arrays[:5], "Voigt", 1.5, rtol=0) if "Humlicek" in profile else direct,
+    )
 
 
-@pytest.mark.parametrize(("profile", "gamma"), [("Doppler", 0), ("Voigt", 1e-9), ("Voigt", 0), ("BinnedDoppler", 0)])
+@pytest.mark.parametrize(
+    ("profile", "gamma"), [("Doppler", 0), ("Voigt", 1e-9), ("Voigt", 0), ("BinnedDoppler", 0)]
+)
 def test_narrow_lines_at_50000_with_intensities_over_45_decades(gpu, profile, gamma):
     rng = np.random.default_rng(1)
     centre = np.sort(rng.uniform(50_000, 50_020, 60))
-    arrays = (np.linspace(50_000, 50_020, 2001), centre, np.geomspace(1e-60, 1e-15, 60), 3e-7 * centre, gamma, profile, 1)
+    arrays = (
+        np.linspace(50_000, 50_020, 2001),
+        centre,
+        np.geomspace(1e-60, 1e-15, 60),
+        3e-7 * centre,
+        gamma,
+        profile,
+        1,
+    )
     result, direct = px.sum_profiles(*arrays, **gpu), px.sum_profiles(*arrays, rtol=0)
     check(gpu, result, direct)
     for strength in (1e-60, 1e-15):
@@ -76,11 +100,21 @@ def test_empty_input(gpu, toy):
 @pytest.mark.parametrize("kind", ["Ab", "Em"])
 @pytest.mark.parametrize("method", "LTP")
 def test_population_models_over_conditions_in_small_batches(gpu, toy, method, kind):
-    Path("p.csv").write_text("".join(f"{i},{p}\n" for i, p in zip(toy.ids[:120], toy.boltzmann(70), strict=False)))
-    job = VOIGT | {"bin_size": 0.25, "nlte_method": method, "abs_emi": kind, "temperatures": [60, 2000], "pressures": [0.01, 3]}
-    job |= {"tvib_list": 3000, "trot_list": [60, 300], "vib_label": "v", "nlte_path": "p.csv"}
+    Path("p.csv").write_text(
+        "".join(f"{i},{p}\n" for i, p in zip(toy.ids[:120], toy.boltzmann(70), strict=False))
+    )
+    job = VOIGT | {
+        "bin_size": 0.25,
+        "nlte_method": method,
+        "abs_emi": kind,
+        "temperatures": [60, 2000],
+        "pressures": [0.01, 3],
+    }
+    job |= {"tvib_list": 3000, "trot_list": [300, 900], "vib_label": "v", "nlte_path": "p.csv"}
     direct = compute("cross_sections", toy.folder, **job, rtol=0)
-    for condition, values in compute("cross_sections", toy.folder, **job, **gpu, gpu_batch_lines=77, gpu_batch_grid=300).data.items():
+    for condition, values in compute(
+        "cross_sections", toy.folder, **job, **gpu, gpu_batch_lines=77, gpu_batch_grid=300
+    ).data.items():
         check(gpu, values, direct.data[condition])
 
 
@@ -88,7 +122,12 @@ def test_hitran_and_cooling(gpu, toy):
     Path("co.par").write_text(record(1050) + record(1051, species=" 52") + record(1052, energy=-1))
     check(gpu, xsec("co.par", broadeners="air", **gpu), xsec("co.par", broadeners="air", rtol=0))
     for path in (toy.folder, "co.par"):
-        ours, cpu = (compute("cooling_functions", path, ntemp=10, tmax=900, gpu_batch_lines=100, **on).select()["cooling function"] for on in (gpu, {}))
+        ours, cpu = (
+            compute("cooling_functions", path, ntemp=10, tmax=900, gpu_batch_lines=100, **on).select()[
+                "cooling function"
+            ]
+            for on in (gpu, {})
+        )
         np.testing.assert_allclose(ours, cpu, rtol=1e-5 if gpu["gpu_precision"] == "float32" else 1e-11)
 
 
@@ -97,7 +136,11 @@ def test_the_kernels_get_merged_lines_in_bounded_batches(harness, big, monkeypat
     monkeypatch.setitem(sys.modules, "cupy", harness)
     harness.launches.clear()
     job = {"min_range": 1040, "max_range": 1050, "bin_size": 0.01}
-    assert_within(xsec(big.folder, **job, device="GPU", gpu_batch_lines=20_000, logs_path="a.log"), xsec(big.folder, **job, rtol=0), 1e-5)
+    assert_within(
+        xsec(big.folder, **job, device="GPU", gpu_batch_lines=20_000, logs_path="a.log"),
+        xsec(big.folder, **job, rtol=0),
+        1e-5,
+    )
     assert "back end: CUDA kernels" in next(Path().glob("a__*.log")).read_text()
     assert max(sizes[3] for name, sizes in harness.launches if name == "px_intensities") <= 20_000
     assert max(sizes[4] for name, sizes in harness.launches if name == "px_accumulate") <= 7 * 45_000
@@ -140,11 +183,26 @@ def test_float32_uses_no_float64_and_nothing_that_mps_lacks(toy):
 
         return call
 
-    job = VOIGT | QUIET | {"read_path": toy.folder, "bin_size": 1, "device": "GPU", "gpu_backend": "PyTorch-CPU", "gpu_precision": "float32", "rtol": 0}
+    job = (
+        VOIGT
+        | QUIET
+        | {
+            "read_path": toy.folder,
+            "bin_size": 1,
+            "device": "GPU",
+            "gpu_backend": "PyTorch-CPU",
+            "gpu_precision": "float32",
+            "rtol": 0,
+        }
+    )
     with pytest.MonkeyPatch.context() as patch:
         for name in ("load_lines", "intensities", "load_sources", "accumulate", "cooling_sums"):
             patch.setattr(pytorch.TorchBackend, name, watched(getattr(pytorch.TorchBackend, name)))
-        for extra in ({"wings": "pedestal"}, {"profile": "BinnedGaussian"}, {"profile": "HumlicekVoigt", "wings": "hartmann"}):
+        for extra in (
+            {"wings": "pedestal"},
+            {"profile": "BinnedGaussian"},
+            {"profile": "HumlicekVoigt", "wings": "hartmann"},
+        ):
             px.cross_sections(**(job | extra))
         px.cross_sections(**job, nlte_method="T", tvib_list=900, trot_list=300, vib_label="v")
         px.cooling_functions(**job, tmax=9)

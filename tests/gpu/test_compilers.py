@@ -22,7 +22,11 @@ def assert_no_spills(log):
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
 def test_nvcc(architecture):
     Path("k.cu").write_text(kernel_source())
-    done = subprocess.run(["nvcc", "-std=c++17", "-cubin", f"-arch=sm_{architecture}", "-Xptxas", "-v", "k.cu"], capture_output=True, text=True)
+    done = subprocess.run(
+        ["nvcc", "-std=c++17", "-cubin", f"-arch=sm_{architecture}", "-Xptxas", "-v", "k.cu"],
+        capture_output=True,
+        text=True,
+    )
     assert done.returncode == 0, done.stderr
     assert_no_spills(done.stderr)
 
@@ -33,9 +37,20 @@ def test_nvrtc_as_cupy_calls_it(architecture):
     path = next(path for folder in folders for path in Path(folder).rglob("libnvrtc.so.*"))
     ctypes.CDLL(str(next(path.parent.glob("libnvrtc-builtins.so.*"))), ctypes.RTLD_GLOBAL)
     nvrtc, program, size = ctypes.CDLL(str(path)), ctypes.c_void_p(), ctypes.c_size_t()
-    assert nvrtc.nvrtcCreateProgram(ctypes.byref(program), kernel_source().encode(), b"k.cu", 0, None, None) == 0
-    options = [*CudaBackend.OPTIONS, "-ftz=true", f"-arch=sm_{architecture}", "--device-as-default-execution-space", "--ptxas-options=-v", "--no-cache"]
-    status = nvrtc.nvrtcCompileProgram(program, len(options), (ctypes.c_char_p * len(options))(*map(str.encode, options)))
+    assert (
+        nvrtc.nvrtcCreateProgram(ctypes.byref(program), kernel_source().encode(), b"k.cu", 0, None, None) == 0
+    )
+    options = [
+        *CudaBackend.OPTIONS,
+        "-ftz=true",
+        f"-arch=sm_{architecture}",
+        "--device-as-default-execution-space",
+        "--ptxas-options=-v",
+        "--no-cache",
+    ]
+    status = nvrtc.nvrtcCompileProgram(
+        program, len(options), (ctypes.c_char_p * len(options))(*map(str.encode, options))
+    )
     nvrtc.nvrtcGetProgramLogSize(program, ctypes.byref(size))
     log = ctypes.create_string_buffer(size.value)
     nvrtc.nvrtcGetProgramLog(program, log)

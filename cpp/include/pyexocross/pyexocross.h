@@ -34,16 +34,18 @@ PYEXOCROSS_API const char* px_last_error(void);
 
 /* `broadeners` is a list like "H2 He", with one of `shares` for each; NULL gives the default widths.
  * A mass of 0 is read from the definition. Flags: PX_SIMPLIFY_BROADENING. */
-PYEXOCROSS_API px_status px_open_exomol(const char* folder, double mass, const char* broadeners, const double* shares,
-                                        double min_wavenumber, double max_wavenumber, int flags, px_lines** lines);
+PYEXOCROSS_API px_status px_open_exomol(const char* folder, double mass, const char* broadeners,
+                                        const double* shares, double min_wavenumber, double max_wavenumber,
+                                        int flags, px_lines** lines);
 /* One isotopologue of a HITRAN file, at natural abundance. Flags: PX_NO_PRESSURE_SHIFT. */
 PYEXOCROSS_API px_status px_open_hitran(const char* path, int molecule, int isotopologue, double mass,
-                                        const char* partition_file, double self_share, int flags, px_lines** lines);
+                                        const char* partition_file, double self_share, int flags,
+                                        px_lines** lines);
 /* `upper` and `lower` count the states from 0. `gamma` (per bar at 296 K) and `exponent` may be NULL. */
-PYEXOCROSS_API px_status px_lines_from_arrays(double mass, size_t states, const double* energy, const double* degeneracy,
-                                              size_t count, const uint32_t* upper, const uint32_t* lower,
-                                              const double* einstein_a, const double* gamma, const double* exponent,
-                                              px_lines** lines);
+PYEXOCROSS_API px_status px_lines_from_arrays(double mass, size_t states, const double* energy,
+                                              const double* degeneracy, size_t count, const uint32_t* upper,
+                                              const uint32_t* lower, const double* einstein_a,
+                                              const double* gamma, const double* exponent, px_lines** lines);
 PYEXOCROSS_API size_t px_state_count(const px_lines* lines);
 /* The ids of the states, in the order that populations follow. They last as long as the list. */
 PYEXOCROSS_API const int64_t* px_state_ids(const px_lines* lines);
@@ -51,17 +53,19 @@ PYEXOCROSS_API void px_free_lines(px_lines* lines);
 
 /* The grid rises. A cut-off of 0 means none. The plan does not need the list afterwards.
  * Flags: PX_EMISSION, PX_GPU. */
-PYEXOCROSS_API px_status px_make_plan(const px_lines* lines, const double* grid, size_t points, const char* profile,
-                                      double cutoff, double rtol, int threads, int flags, px_plan** plan);
+PYEXOCROSS_API px_status px_make_plan(const px_lines* lines, const double* grid, size_t points,
+                                      const char* profile, double cutoff, double rtol, int threads, int flags,
+                                      px_plan** plan);
 /* Writes one value for each grid point. `populations` is NULL for LTE, or has one for each state. */
-PYEXOCROSS_API px_status px_run_plan(const px_plan* plan, double temperature, double pressure, const double* populations,
-                                     double* out);
+PYEXOCROSS_API px_status px_run_plan(const px_plan* plan, double temperature, double pressure,
+                                     const double* populations, double* out);
 PYEXOCROSS_API void px_free_plan(px_plan* plan);
 
 /* The sum of strength * profile, for lines with Gaussian and Lorentzian half widths alpha and gamma. */
-PYEXOCROSS_API px_status px_sum_profiles(const double* grid, size_t points, size_t count, const double* centre,
-                                         const double* strength, const double* alpha, const double* gamma,
-                                         const char* profile, double cutoff, double rtol, int threads, double* out);
+PYEXOCROSS_API px_status px_sum_profiles(const double* grid, size_t points, size_t count,
+                                         const double* centre, const double* strength, const double* alpha,
+                                         const double* gamma, const char* profile, double cutoff, double rtol,
+                                         int threads, double* out);
 
 #ifdef __cplusplus
 }

@@ -64,7 +64,7 @@ struct HitranOptions {
 struct LineArrays {
   double mass = 0;
   std::size_t states = 0, lines = 0;
-  const double *energy = nullptr, *degeneracy = nullptr;  // for each state
+  const double *energy = nullptr, *degeneracy = nullptr;   // for each state
   const std::uint32_t *upper = nullptr, *lower = nullptr;  // for each line, counting states from 0
   const double* einstein_a = nullptr;
   const double *gamma = nullptr, *exponent = nullptr;  // per bar at 296 K; 0.07 and 0.5 if null
@@ -96,7 +96,7 @@ struct PlanOptions {
   bool emission = false;
   // With populations, take stimulated emission from them, and not from the temperature.
   bool stimulated_by_populations = false;
-  int threads = 1;  // for one run
+  int threads = 1;   // for one run
   bool gpu = false;  // needs a build with PYEXOCROSS_CUDA; runs of one plan then take turns
 };
 
@@ -118,8 +118,8 @@ class PYEXOCROSS_API Plan {
 };
 
 // The sum of strength * profile, for lines with Gaussian and Lorentzian half widths alpha and gamma.
-PYEXOCROSS_API void sum_profiles(const double* grid, std::size_t points, std::size_t lines, const double* centre,
-                                 const double* strength, const double* alpha, const double* gamma, double* out,
-                                 const PlanOptions& options = {});
+PYEXOCROSS_API void sum_profiles(const double* grid, std::size_t points, std::size_t lines,
+                                 const double* centre, const double* strength, const double* alpha,
+                                 const double* gamma, double* out, const PlanOptions& options = {});
 
 }  // namespace pyexocross

@@ -22,7 +22,8 @@ using Row = std::array<double, 3>;
 constexpr double kDefaultWidth = 0.07, kDefaultExponent = 0.5;
 
 // The first `count` numbers of each row. With a `code`, only of the rows that start with it.
-std::vector<Row> read_table(const std::string& path, int count, std::string_view code = {}, bool skip_others = true) {
+std::vector<Row> read_table(const std::string& path, int count, std::string_view code = {},
+                            bool skip_others = true) {
   auto parse = [=](std::string_view text, px::Run<Row>& rows) {
     px::Fields fields(text);
     std::string_view field;
@@ -32,7 +33,8 @@ std::vector<Row> read_table(const std::string& path, int count, std::string_view
       if (!fields.next(field) || !px::parse_number(field, row[i]) || !std::isfinite(row[i]))
         throw px::BadRow{"the row lacks a number"};
     if (row[0] < 0) throw px::BadRow{"the first number is negative"};
-    if (!wanted && !skip_others) throw px::BadRow{"only a0 rows can be used here; simplify the broadening to skip the others"};
+    if (!wanted && !skip_others)
+      throw px::BadRow{"only a0 rows can be used here; simplify the broadening to skip the others"};
     if (wanted) rows.items.push_back(row);
   };
   std::vector<Row> table;
@@ -95,11 +97,14 @@ class Folder {
       int end = 0;
       if (name.compare(0, stem_.size(), stem_) != 0) continue;
       const std::string suffix = name.substr(stem_.size());
-      if (std::sscanf(suffix.c_str(), "__%9u-%9u.trans%n", &from, &to, &end) != 2 || size_t(end) != suffix.size()) continue;
+      if (std::sscanf(suffix.c_str(), "__%9u-%9u.trans%n", &from, &to, &end) != 2 ||
+          size_t(end) != suffix.size())
+        continue;
       split = true;
       if (to > low && from <= high) paths.push_back(file(suffix));
     }
-    require(split == file(".trans").empty(), path_.string() + ": expected either one transitions file, or split ones");
+    require(split == file(".trans").empty(),
+            path_.string() + ": expected either one transitions file, or split ones");
     return split ? paths : std::vector{file(".trans")};
   }
 
@@ -124,20 +129,26 @@ double declared_mass(const Folder& folder) {
     if (at == text.npos && (at = text.find("Isotopologue mass")) != text.npos) at = text.rfind('\n', at);
     at = text.find_first_of("0123456789", at);
     double mass = 0, nucleons = 0;
-    if (at == text.npos || !px::parse_number(text.substr(at, text.find_first_not_of("0123456789.", at) - at), mass)) continue;
+    if (at == text.npos ||
+        !px::parse_number(text.substr(at, text.find_first_not_of("0123456789.", at) - at), mass))
+      continue;
     const std::string name = folder.isotopologue();
     for (std::size_t start = 0; start != name.npos; start = name.find('-', start + 1)) {
       int number = 0, count = 1;
-      if (std::sscanf(name.c_str() + start + (start > 0), "%3d%*[A-Za-z]%2d", &number, &count) >= 1) nucleons += number * count;
+      if (std::sscanf(name.c_str() + start + (start > 0), "%3d%*[A-Za-z]%2d", &number, &count) >= 1)
+        nucleons += number * count;
     }
-    require(nucleons == 0 || std::fabs(mass - nucleons) < 0.5, folder.file(suffix) + ": the mass does not suit " + name + "; give the mass");
+    require(nucleons == 0 || std::fabs(mass - nucleons) < 0.5,
+            folder.file(suffix) + ": the mass does not suit " + name + "; give the mass");
     return mass;
   }
   throw px::InputError(folder.file(".states") + ": no definition gives the mass; give it");
 }
 
-px::BroadeningTable broadening_table(const Folder& folder, const Broadener& gas, bool simplify, const std::vector<double>& j) {
-  require(gas.share >= 0 && std::isfinite(gas.share), "a broadener's share has to be a finite number from 0 up");
+px::BroadeningTable broadening_table(const Folder& folder, const Broadener& gas, bool simplify,
+                                     const std::vector<double>& j) {
+  require(gas.share >= 0 && std::isfinite(gas.share),
+          "a broadener's share has to be a finite number from 0 up");
   if (gas.name == "Default") return {1, {gas.share * kDefaultWidth}, {kDefaultExponent}, {}, {}};
   px::BroadeningTable table;
   std::map<double, std::uint32_t> by_j;
@@ -153,7 +164,9 @@ px::BroadeningTable broadening_table(const Folder& folder, const Broadener& gas,
   return table;
 }
 
-void check_mass(double mass) { require(mass > 0 && std::isfinite(mass), "the mass has to be a finite number above 0"); }
+void check_mass(double mass) {
+  require(mass > 0 && std::isfinite(mass), "the mass has to be a finite number above 0");
+}
 
 }  // namespace
 
@@ -165,9 +178,11 @@ void LineList::Data::add(const px::Batch& incoming, px::Control& control) {
 
 double LineList::Data::partition_function(std::size_t species_index, double temperature) const {
   const PartitionTable& table = partition.at(species_index);
-  const double value = px::interpolate_partition(table.temperatures.data(), table.values.data(), table.values.size(), temperature);
+  const double value = px::interpolate_partition(table.temperatures.data(), table.values.data(),
+                                                 table.values.size(), temperature);
   if (!std::isnan(value)) return value;
-  const std::string gap = (table.path.empty() ? "no .pf file covers " : table.path + " does not cover ") + std::to_string(temperature) + " K";
+  const std::string gap = (table.path.empty() ? "no .pf file covers " : table.path + " does not cover ") +
+                          std::to_string(temperature) + " K";
   require(!energy.empty(), gap);
   if (on_warning) on_warning(gap + ", so Q is the sum over the states");
   double sums[3];
@@ -195,7 +210,8 @@ LineList LineList::open_exomol(const std::string& path, const ExoMolOptions& opt
     data->g.assign(table.g.begin(), table.g.end());
     for (const Broadener& gas : options.broadeners)
       data->broadening.tables.push_back(broadening_table(folder, gas, options.simplify_broadening, table.j));
-    const px::States states(folder.file(".states"), table.id.data(), table.energy.data(), table.g.data(), table.id.size());
+    const px::States states(folder.file(".states"), table.id.data(), table.energy.data(), table.g.data(),
+                            table.id.size());
     px::Pass pass(&states, states.size(), {data.get()});
     for (const std::string& file : folder.transitions(options.min_wavenumber, options.max_wavenumber))
       pass.read_text({file}, {}, nullptr, control);
@@ -206,7 +222,8 @@ LineList LineList::open_exomol(const std::string& path, const ExoMolOptions& opt
 LineList LineList::open_hitran(const std::string& path, const HitranOptions& options) {
   return translating([&] {
     require(!options.species.empty(), "name at least one species");
-    require(options.self_share >= 0 && options.self_share <= 1, "the share of self-broadening has to be from 0 to 1");
+    require(options.self_share >= 0 && options.self_share <= 1,
+            "the share of self-broadening has to be from 0 to 1");
     auto data = std::make_shared<Data>();
     data->species.assign(100, {1, 0, 0});
     for (const HitranSpecies& one : options.species) {
@@ -215,7 +232,8 @@ LineList LineList::open_hitran(const std::string& path, const HitranOptions& opt
               "the species have to be isotopologues of one molecule, numbered as HITRAN does");
       check_mass(one.mass);
       data->partition[one.isotopologue] = read_partition(one.partition_file);
-      data->species[one.isotopologue] = {one.mass, data->partition_function(one.isotopologue, px::kReferenceTemperature), 1};
+      data->species[one.isotopologue] = {
+          one.mass, data->partition_function(one.isotopologue, px::kReferenceTemperature), 1};
       data->selection.species.push_back(100 * one.molecule + one.isotopologue);
     }
     data->selection.low = options.min_wavenumber;
@@ -232,7 +250,8 @@ LineList LineList::open_hitran(const std::string& path, const HitranOptions& opt
 LineList LineList::from_arrays(const LineArrays& in) {
   return translating([&] {
     check_mass(in.mass);
-    require(in.states && in.energy && in.degeneracy && (!in.lines || (in.upper && in.lower && in.einstein_a)), "an array is missing");
+    require(in.states && in.energy && in.degeneracy && (!in.lines || (in.upper && in.lower && in.einstein_a)),
+            "an array is missing");
     auto data = std::make_shared<Data>();
     data->species = {{in.mass}};
     data->partition[0] = {};
@@ -247,7 +266,8 @@ LineList LineList::from_arrays(const LineArrays& in) {
     data->broadening.air_share = px::kBarPerAtm;
     px::Chunk lines;
     for (std::size_t i = 0; i < in.lines; ++i) {
-      const double gamma = in.gamma ? in.gamma[i] : kDefaultWidth, exponent = in.exponent ? in.exponent[i] : kDefaultExponent;
+      const double gamma = in.gamma ? in.gamma[i] : kDefaultWidth,
+                   exponent = in.exponent ? in.exponent[i] : kDefaultExponent;
       if (in.upper[i] >= in.states || in.lower[i] >= in.states || in.einstein_a[i] < 0 || gamma < 0 ||
           !std::isfinite(in.einstein_a[i] + gamma + exponent))
         throw px::InputError("line " + std::to_string(i) + " has an unknown state, or an impossible value");

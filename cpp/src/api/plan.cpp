@@ -38,8 +38,14 @@ Plan::Plan(const LineList& lines, const double* grid, std::size_t points, const 
   translating([&] {
     require(grid, "the grid is missing");
     const LineList::Data& list = *lines.data_;
-    auto model = std::make_shared<px::SpectrumModel>(px::SpectrumModel{
-        std::make_shared<px::Grid>(grid, points), sum_settings(options), {}, list.species, list.broadening, options.emission, 0});
+    auto model =
+        std::make_shared<px::SpectrumModel>(px::SpectrumModel{std::make_shared<px::Grid>(grid, points),
+                                                              sum_settings(options),
+                                                              {},
+                                                              list.species,
+                                                              list.broadening,
+                                                              options.emission,
+                                                              0});
     if (!model->sum.profile->uses_gamma()) model->broadening.shift_share = 0;
     const double shift = model->broadening.shift_share > 0 ? px::kShiftMargin : 0;
     const double reach = options.cutoff < kUnlimited ? options.cutoff * (1 + 1e-12) + shift + 1e-9 : 0;
@@ -59,7 +65,8 @@ void Plan::run(double temperature, double pressure, double* out) const {
     require(temperature > 0 && temperature < kUnlimited, "the temperature has to be a finite number above 0");
     const LineList::Data& list = *data_->list;
     px::Population population{temperature, std::vector<double>(list.species.size()), {}, false};
-    for (const auto& entry : list.partition) population.scale[entry.first] = 1 / list.partition_function(entry.first, temperature);
+    for (const auto& entry : list.partition)
+      population.scale[entry.first] = 1 / list.partition_function(entry.first, temperature);
     data_->run(std::move(population), pressure, out);
   });
 }
@@ -68,11 +75,13 @@ void Plan::run(double temperature, double pressure, const double* populations, d
   translating([&] {
     const px::Buffer<double>& g = data_->list->g;
     require(populations && !g.empty(), "populations need an array, and a list with states");
-    px::Population population{temperature, {}, px::Buffer<double>(g.size()), data_->options.stimulated_by_populations};
+    px::Population population{
+        temperature, {}, px::Buffer<double>(g.size()), data_->options.stimulated_by_populations};
     double total = 0;
     for (std::size_t i = 0; i < g.size(); ++i) {
       if (!(populations[i] >= 0) || (populations[i] > 0 && g[i] == 0))
-        throw px::InputError("population " + std::to_string(i) + " is negative, NaN, or of a state with no degeneracy");
+        throw px::InputError("population " + std::to_string(i) +
+                             " is negative, NaN, or of a state with no degeneracy");
       population.weight[i] = g[i] > 0 ? populations[i] / g[i] : 0;
       total += populations[i];
     }
@@ -82,12 +91,14 @@ void Plan::run(double temperature, double pressure, const double* populations, d
   });
 }
 
-void sum_profiles(const double* grid, std::size_t points, std::size_t lines, const double* centre, const double* strength,
-                  const double* alpha, const double* gamma, double* out, const PlanOptions& options) {
+void sum_profiles(const double* grid, std::size_t points, std::size_t lines, const double* centre,
+                  const double* strength, const double* alpha, const double* gamma, double* out,
+                  const PlanOptions& options) {
   translating([&] {
     require(grid && out && (!lines || (centre && strength && alpha && gamma)), "an array is missing");
-    px::sum_profiles(px::Grid(grid, points), sum_settings(options), {centre, strength, alpha, gamma, lines, 0},
-                     open_device(options).get(), out, px::Control(options.threads));
+    px::sum_profiles(px::Grid(grid, points), sum_settings(options),
+                     {centre, strength, alpha, gamma, lines, 0}, open_device(options).get(), out,
+                     px::Control(options.threads));
   });
 }
 

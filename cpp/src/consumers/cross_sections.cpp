@@ -20,7 +20,8 @@ void CrossSections::begin(std::vector<std::shared_ptr<const Population>> populat
   pressures_ = std::move(pressures);
   out_ = out;
   row_widths_.clear();
-  for (const auto& population : populations_) row_widths_.push_back(row_widths(model_->broadening, population->temperature));
+  for (const auto& population : populations_)
+    row_widths_.push_back(row_widths(model_->broadening, population->temperature));
 }
 
 void CrossSections::add(const Batch& batch, Control& control) {
@@ -45,8 +46,8 @@ void CrossSections::add_selected(const std::vector<const Chunk*>& chunks, Contro
   }
 }
 
-void CrossSections::fill(Part& part, const Population& population, const RowWidths& rows,
-                         double pressure, Lines& lines) const {
+void CrossSections::fill(Part& part, const Population& population, const RowWidths& rows, double pressure,
+                         Lines& lines) const {
   const SpectrumModel& model = *model_;
   const size_t count = part.chunk->size();
   if (device_)
@@ -92,10 +93,13 @@ void CrossSections::add_group(const Chunk* const* chunks, size_t count, Control&
     if (device_) run_device(count, population);
     for (size_t p = 0; p < outs.size(); ++p) outs[p] = out_ + (t * outs.size() + p) * points;
     auto add_at = [&](double pressure, const std::vector<double>& scales, double* const* to) {
-      summation_.add(count, [&](size_t i, Lines& lines) { fill(parts_[i], population, row_widths_[t], pressure, lines); },
-                     scales, to, control);
+      summation_.add(
+          count,
+          [&](size_t i, Lines& lines) { fill(parts_[i], population, row_widths_[t], pressure, lines); },
+          scales, to, control);
     };
-    const bool shared = model.broadening.scales_with_pressure() && model.broadening.lorentz == WidthSource::physical;
+    const bool shared =
+        model.broadening.scales_with_pressure() && model.broadening.lorentz == WidthSource::physical;
     if (shared)
       add_at(1, pressures_, outs.data());
     else

@@ -26,7 +26,8 @@ class CrossSections final : public Consumer {
   CrossSections(std::shared_ptr<const SpectrumModel> model, Device* device);
 
   // Later batches are added to out[population][pressure][grid point].
-  void begin(std::vector<std::shared_ptr<const Population>> populations, std::vector<double> pressures, double* out);
+  void begin(std::vector<std::shared_ptr<const Population>> populations, std::vector<double> pressures,
+             double* out);
   void add(const Batch& batch, Control& control) override;
   // For lines that have been through the selection already.
   void add_selected(const std::vector<const Chunk*>& chunks, Control& control);
@@ -46,7 +47,8 @@ class CrossSections final : public Consumer {
   };
 
   void add_group(const Chunk* const* chunks, std::size_t count, Control& control);
-  void fill(Part& part, const Population& population, const RowWidths& rows, double pressure, Lines& lines) const;
+  void fill(Part& part, const Population& population, const RowWidths& rows, double pressure,
+            Lines& lines) const;
   void load_device(std::size_t count);
   void run_device(std::size_t count, const Population& population);
 

@@ -5,7 +5,10 @@
 namespace px {
 
 Decay::Decay(Selection selection, std::vector<Species> species, std::size_t states, bool by_energy)
-    : by_state(states), selector_(std::move(selection)), species_(std::move(species)), by_energy_(by_energy) {}
+    : by_state(states),
+      selector_(std::move(selection)),
+      species_(std::move(species)),
+      by_energy_(by_energy) {}
 
 double Decay::node_offset(int node) { return 0.5 * (1 + chebyshev(kNodes).nodes[node]); }
 
@@ -34,8 +37,10 @@ void Decay::add_self_contained(const Chunk& chunk) {
     without_rate += given == 0 && g == 0;
     if (!by_state.empty()) by_state[chunk.upper[i]].rate += given > 0 || g == 0 ? given : rates_[i] / g;
 
-    const double energy = std::min(chunk[kLowerEnergy][i] + wavenumber, 4e9), whole = std::floor(std::max(energy, 0.0));
-    auto& nodes = power_by_energy[std::uint64_t{species_index(chunk, i)} << 32 | static_cast<std::uint64_t>(whole)];
+    const double energy = std::min(chunk[kLowerEnergy][i] + wavenumber, 4e9),
+                 whole = std::floor(std::max(energy, 0.0));
+    auto& nodes =
+        power_by_energy[std::uint64_t{species_index(chunk, i)} << 32 | static_cast<std::uint64_t>(whole)];
     const double x = 2 * (energy - whole) - 1;
     double term = rates_[i] * wavenumber, next = term * x;
     for (int j = 0; j < kNodes; ++j) {

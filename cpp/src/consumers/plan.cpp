@@ -13,10 +13,12 @@ void Plan::add(const Batch& batch, Control& control) {
   for (const Chunk* chunk : selector_.apply(batch, control)) chunks_.push_back(*chunk);
 }
 
-void Plan::run(std::shared_ptr<const Population> population, double pressure, double* out, Control& control) const {
+void Plan::run(std::shared_ptr<const Population> population, double pressure, double* out,
+               Control& control) const {
   if (!(population->temperature > 0 && std::isfinite(population->temperature)))
     throw InputError("the temperature has to be a finite number above 0");
-  if (!(pressure >= 0 && std::isfinite(pressure))) throw InputError("the pressure has to be a finite number from 0 up");
+  if (!(pressure >= 0 && std::isfinite(pressure)))
+    throw InputError("the pressure has to be a finite number from 0 up");
   const auto turn = device_ ? std::unique_lock(device_lock_) : std::unique_lock<std::mutex>();
   std::unique_ptr<CrossSections> engine;
   {

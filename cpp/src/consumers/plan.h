@@ -15,7 +15,8 @@ class Plan final : public Consumer {
   // Keeps the lines that the model selects.
   void add(const Batch& batch, Control& control) override;
   // Overwrites `out`. Several threads may call this at once; on a device they take turns.
-  void run(std::shared_ptr<const Population> population, double pressure, double* out, Control& control) const;
+  void run(std::shared_ptr<const Population> population, double pressure, double* out,
+           Control& control) const;
 
   const SelectionCounts& counts() const { return selector_.counts; }
   std::size_t grid_size() const { return model_->grid->size(); }

@@ -9,7 +9,9 @@ namespace px {
 constexpr std::size_t kSampleEvery = 512;
 
 SortedLines::SortedLines(Selection selection, std::size_t memory_limit, std::unique_ptr<File> scratch)
-    : selector_(std::move(selection)), scratch_path_(scratch ? scratch->path() : ""), store_(memory_limit, std::move(scratch)) {}
+    : selector_(std::move(selection)),
+      scratch_path_(scratch ? scratch->path() : ""),
+      store_(memory_limit, std::move(scratch)) {}
 
 void SortedLines::add(const Batch& batch, Control& control) {
   const std::vector<const Chunk*>& chunks = selector_.apply(batch, control);

@@ -93,8 +93,7 @@ class Bzip2Source final : public TextSource {
     const BlockResult& result = results_[piece];
     // Where a part of the file starts is not known to be a block until it decodes. If it is a
     // damaged block, the reader of the part before comes upon it.
-    if (expected_ == kUnknown ? result.status != BlockStatus::ok : mark < expected_)
-      return Piece::spurious;
+    if (expected_ == kUnknown ? result.status != BlockStatus::ok : mark < expected_) return Piece::spurious;
     if (expected_ != kUnknown && mark > expected_) missing_block();
     if (result.status == BlockStatus::out_of_input) cut_off();
     if (result.status == BlockStatus::wrong_crc) corrupt("a block does not match its CRC", mark);
@@ -181,13 +180,13 @@ class Bzip2Source final : public TextSource {
 
   [[noreturn]] void corrupt(const std::string& cause, uint64_t bit) const {
     file_->check_unchanged();
-    throw InputError(file_->path() + ": corrupt bzip2 data near byte " + std::to_string(bit / 8) +
-                     ": " + cause);
+    throw InputError(file_->path() + ": corrupt bzip2 data near byte " + std::to_string(bit / 8) + ": " +
+                     cause);
   }
   [[noreturn]] void missing_block() const { corrupt("a block's mark is missing", expected_); }
   [[noreturn]] void cut_off() const {
-    throw InputError(file_->path() + ": the bzip2 data is cut off after " +
-                     std::to_string(file_->size()) + " bytes (an unfinished download?)");
+    throw InputError(file_->path() + ": the bzip2 data is cut off after " + std::to_string(file_->size()) +
+                     " bytes (an unfinished download?)");
   }
 
   std::unique_ptr<File> file_;
@@ -206,8 +205,7 @@ void check_stream_crcs(const std::string& path, const std::vector<CrcLink>& link
   for (const CrcLink link : links) crc.add(path, link);
 }
 
-std::unique_ptr<TextSource> open_bzip2(std::unique_ptr<File> file, const TextSpec& spec,
-                                       int threads) {
+std::unique_ptr<TextSource> open_bzip2(std::unique_ptr<File> file, const TextSpec& spec, int threads) {
   return std::make_unique<Bzip2Source>(std::move(file), spec, threads);
 }
 

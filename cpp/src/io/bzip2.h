@@ -8,7 +8,6 @@
 
 namespace px {
 
-std::unique_ptr<TextSource> open_bzip2(std::unique_ptr<File> file, const TextSpec& spec,
-                                       int threads);
+std::unique_ptr<TextSource> open_bzip2(std::unique_ptr<File> file, const TextSpec& spec, int threads);
 
 }  // namespace px

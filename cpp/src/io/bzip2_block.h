@@ -37,8 +37,8 @@ struct BlockResult {
 
 struct Bzip2Kernels {
   // `first_bit` (0 to 7) is where the block's mark starts in `input`.
-  BlockResult (*decode)(const std::uint8_t* input, std::size_t size, int first_bit,
-                        BlockScratch& scratch, Buffer<char>& text);
+  BlockResult (*decode)(const std::uint8_t* input, std::size_t size, int first_bit, BlockScratch& scratch,
+                        Buffer<char>& text);
 };
 
 PX_DISPATCH(Bzip2Kernels, bzip2_kernels)

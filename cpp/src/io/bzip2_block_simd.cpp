@@ -167,8 +167,8 @@ struct Tally {
   std::array<uint32_t, 256> counts;
 };
 
-BlockStatus read_symbols(BitReader& reader, const uint8_t* stop, const Header& header,
-                         uint8_t* const symbols, std::vector<Tally>& tallies) {
+BlockStatus read_symbols(BitReader& reader, const uint8_t* stop, const Header& header, uint8_t* const symbols,
+                         std::vector<Tally>& tallies) {
   constexpr size_t kStretch = 28000;
   BitReader in = reader;
   uint8_t deep[256];
@@ -349,9 +349,7 @@ void follow_links(const uint32_t* links, uint32_t size, uint32_t origin, Buffer<
 #ifdef __AVX2__
 constexpr size_t kWindow = 32;
 PX_INLINE size_t find_run(const uint8_t* at) {
-  auto same = [at](int k) {
-    return _mm256_cmpeq_epi8(read_as<__m256i>(at), read_as<__m256i>(at + k));
-  };
+  auto same = [at](int k) { return _mm256_cmpeq_epi8(read_as<__m256i>(at), read_as<__m256i>(at + k)); };
   return _tzcnt_u32(_mm256_movemask_epi8(same(1) & same(2) & same(3)));
 }
 #else

@@ -25,8 +25,7 @@ struct CrcTables {
 inline std::uint32_t crc_by_table(std::uint32_t crc, const char* data, std::size_t size) {
   static constexpr CrcTables tables;
   for (; size >= 8; data += 8, size -= 8) {
-    const std::uint64_t word =
-        __builtin_bswap64(read_as<std::uint64_t>(data)) ^ (std::uint64_t{crc} << 32);
+    const std::uint64_t word = __builtin_bswap64(read_as<std::uint64_t>(data)) ^ (std::uint64_t{crc} << 32);
     crc = 0;
     for (int k = 0; k < 8; ++k) crc ^= tables.slice[k][(word >> 8 * k) & 255];
   }
@@ -47,8 +46,8 @@ inline std::uint32_t block_crc(const char* data, std::size_t size) {
     __m128i sum[4] = {piece(0) ^ _mm_set_epi32(-1, 0, 0, 0), piece(1), piece(2), piece(3)};
     for (data += 64, size -= 64; size >= 64; data += 64, size -= 64)
       for (int k = 0; k < 4; ++k)
-        sum[k] = _mm_clmulepi64_si128(sum[k], step, 0x11) ^
-                 _mm_clmulepi64_si128(sum[k], step, 0x00) ^ piece(k);
+        sum[k] =
+            _mm_clmulepi64_si128(sum[k], step, 0x11) ^ _mm_clmulepi64_si128(sum[k], step, 0x00) ^ piece(k);
     char folded[64];
     for (int k = 0; k < 4; ++k) write_as(folded + 16 * k, _mm_shuffle_epi8(sum[k], reverse));
     crc = crc_by_table(0, folded, 64);

@@ -53,8 +53,7 @@ bool parse_word(std::string_view text, double& value) {
     return std::equal(text.begin(), text.end(), word.begin(), word.end(),
                       [](char a, char b) { return (a | 0x20) == b; });
   };
-  value = is("nan") ? std::numeric_limits<double>::quiet_NaN()
-                    : std::numeric_limits<double>::infinity();
+  value = is("nan") ? std::numeric_limits<double>::quiet_NaN() : std::numeric_limits<double>::infinity();
   return is("nan") || is("inf") || is("infinity");
 }
 

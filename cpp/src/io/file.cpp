@@ -53,8 +53,7 @@ File::~File() { ::close(descriptor_); }
 
 void File::read(std::uint64_t offset, void* data, std::size_t count) const {
   for (std::size_t done = 0; done < count;) {
-    const ssize_t got =
-        ::pread(descriptor_, static_cast<char*>(data) + done, count - done, offset + done);
+    const ssize_t got = ::pread(descriptor_, static_cast<char*>(data) + done, count - done, offset + done);
     if (got == 0) throw InputError(path_ + ": the file was cut short while it was being read");
     if (got < 0 && errno != EINTR) throw FileError(errno, path_);
     if (got > 0) done += got;

@@ -62,8 +62,7 @@ size_t format_number(char kind, int decimals, double value, char* out) {
   if (std::signbit(value)) *at++ = '-';
   uint64_t digits = 0;
   if (kind != 'E') {
-    if (decimals > 12 || !(size * powers[decimals] < 1e14) ||
-        !round_safely(size * powers[decimals], digits))
+    if (decimals > 12 || !(size * powers[decimals] < 1e14) || !round_safely(size * powers[decimals], digits))
       return by_printf(kind, decimals, value, out);
     int length = decimals + 1;
     while (static_cast<double>(static_cast<std::int64_t>(digits)) >= powers[length]) ++length;
@@ -71,8 +70,7 @@ size_t format_number(char kind, int decimals, double value, char* out) {
   }
   int exponent = 0;
   if (size != 0) {
-    if (decimals > 12 || !(size > 1e-290 && size < 1e290))
-      return by_printf(kind, decimals, value, out);
+    if (decimals > 12 || !(size > 1e-290 && size < 1e290)) return by_printf(kind, decimals, value, out);
     exponent = leading_power_or_less(size);
     double scaled = decimal(size, decimals - exponent, powers);
     if (scaled >= powers[decimals + 1]) scaled = decimal(size, decimals - ++exponent, powers);
@@ -96,8 +94,7 @@ size_t squeeze(const TextColumn& column, double value, char* text, uint64_t& sho
   for (int decimals = column.decimals; decimals >= 0 && std::isfinite(value); --decimals) {
     size_t size = format_number(column.kind, decimals, value, text);
     char* zero = text + (text[0] == '-');
-    if (size > size_t(column.width) && zero[0] == '0' && decimals)
-      std::memmove(zero, zero + 1, size--);
+    if (size > size_t(column.width) && zero[0] == '0' && decimals) std::memmove(zero, zero + 1, size--);
     if (size > size_t(column.width)) continue;
     shortened += decimals != column.decimals;
     return size;
@@ -118,8 +115,7 @@ Formatted format_rows(const std::vector<TextColumn>& columns, size_t rows, bool 
   }
   Formatted result;
   result.pieces.resize((rows + kRowsPerPiece - 1) / kRowsPerPiece);
-  std::vector<std::vector<uint64_t>> shortened(control.threads,
-                                               std::vector<uint64_t>(columns.size()));
+  std::vector<std::vector<uint64_t>> shortened(control.threads, std::vector<uint64_t>(columns.size()));
   parallel_for(control, result.pieces.size(), [&](size_t piece, int worker) {
     std::string& text = result.pieces[piece];
     const size_t first = piece * kRowsPerPiece, last = std::min(rows, first + kRowsPerPiece);

@@ -20,8 +20,8 @@ struct BadRow {
 };
 
 struct RowReport {
-  std::uint64_t skipped = 0;   // bad rows, when asked to skip them
-  std::string first_skipped;   // the message that the first would have given
+  std::uint64_t skipped = 0;  // bad rows, when asked to skip them
+  std::string first_skipped;  // the message that the first would have given
   std::vector<std::string> headings;
   std::vector<CrcLink> crc_links;
 };
@@ -80,8 +80,7 @@ class RowReader {
     });
     fresh_ = false;
     for (std::size_t i = 0; i < count && !finished_; ++i)
-      if (take(source_->accept(i), pieces_[i], parts[first + i]))
-        std::swap(parts[used++], parts[first + i]);
+      if (take(source_->accept(i), pieces_[i], parts[first + i])) std::swap(parts[used++], parts[first + i]);
     if (count == 0) take_last_row(parts[used++]);
     if (finished_) {
       source_->check_unchanged();
@@ -127,8 +126,7 @@ class RowReader {
       if (row.size() > kMaxRowLength) too_long(outcome);
       if (row.size() > kMaxRowLength) break;
       // Rows of data nearly always end in a letter or digit and have no '#' at the front.
-      if ((row.size() < 3 || row.back() < '0' || row.back() == ';' || row[0] == '#' ||
-           row[1] == '#') &&
+      if ((row.size() < 3 || row.back() < '0' || row.back() == ';' || row[0] == '#' || row[1] == '#') &&
           rows::is_blank_or_comment(row))
         continue;
       try {
@@ -136,8 +134,7 @@ class RowReader {
         before_data = false;
       } catch (const BadRow& bad) {
         if (rows::is_blank_or_comment(row)) continue;
-        if (before_data && outcome.headings.size() < kMostHeadings &&
-            rows::looks_like_heading(row)) {
+        if (before_data && outcome.headings.size() < kMostHeadings && rows::looks_like_heading(row)) {
           outcome.headings.push_back(rows::quote(row));
           continue;
         }
@@ -238,8 +235,7 @@ class RowReader {
 
 // Reads a whole source, handing each part to `use` in the order of the file.
 template <class Part, class Parse, class Use>
-RowReport for_each_part(const TextSpec& spec, Parse parse, bool skip_bad_rows, Control& control,
-                        Use use) {
+RowReport for_each_part(const TextSpec& spec, Parse parse, bool skip_bad_rows, Control& control, Use use) {
   RowReader<Part, Parse> reader(spec, parse, skip_bad_rows, control);
   std::vector<Part> parts;
   while (!reader.finished()) {

@@ -3,9 +3,8 @@
 namespace px {
 
 const char* const kColumnNames[kColumnCount] = {
-    "wavenumber", "einstein_a",   "lower_energy", "upper_g",     "lower_g",
-    "intensity",  "air_width",    "self_width",   "air_exponent", "air_shift",
-    "uncertainty", "species",     "doppler_width", "lorentz_width"};
+    "wavenumber", "einstein_a",   "lower_energy", "upper_g",     "lower_g", "intensity",     "air_width",
+    "self_width", "air_exponent", "air_shift",    "uncertainty", "species", "doppler_width", "lorentz_width"};
 
 namespace {
 

@@ -11,9 +11,9 @@ constexpr std::size_t kRecordLength = 160;
 
 using Record = std::array<double, kColumnCount>;
 
-constexpr Column kRecordColumns[] = {kWavenumber, kEinsteinA, kLowerEnergy, kUpperG,
-                                     kLowerG,     kIntensity, kAirWidth,    kSelfWidth,
-                                     kAirExponent, kAirShift, kUncertainty, kSpecies};
+constexpr Column kRecordColumns[] = {kWavenumber,  kEinsteinA, kLowerEnergy, kUpperG,
+                                     kLowerG,      kIntensity, kAirWidth,    kSelfWidth,
+                                     kAirExponent, kAirShift,  kUncertainty, kSpecies};
 
 const double* const kPowers = powers_of_ten();
 
@@ -21,8 +21,7 @@ double any_number(const char* field, int width, const char* name, bool may_be_bl
   const std::string_view text = trim({field, static_cast<std::size_t>(width)});
   double value = 0;
   if (text.empty() ? !may_be_blank : !parse_number(text, value) || !(std::fabs(value) < 1e100))
-    throw BadRow{std::string("the field of ") + name + " holds " + rows::quote(text) +
-                 ", not a number"};
+    throw BadRow{std::string("the field of ") + name + " holds " + rows::quote(text) + ", not a number"};
   return value;
 }
 

@@ -29,8 +29,7 @@ class Mentions {
   explicit Mentions(bool upper_needs_branch) : branch_(upper_needs_branch) {}
 
   RowReport read(const TextSpec& spec, bool skip_bad_rows, Control& control);
-  std::uint32_t state_of(std::string_view record, bool upper, double species, double energy,
-                         double g) const;
+  std::uint32_t state_of(std::string_view record, bool upper, double species, double energy, double g) const;
 
   std::vector<Mention> mentions;
   std::vector<double> energies;       // as first met; NaN where unknown

@@ -37,8 +37,8 @@ ReadReport Pass::read_rows(const TextSpec& spec, Parser parser, bool skip_bad_ro
   while (!reader.finished()) {
     const double from = reader.progress();
     batch_.count = 0;
-    for (std::size_t round = 0; round < kMostRounds && !reader.finished() &&
-                                batch_.lines() < kBatchLinesPerThread * control.threads;
+    for (std::size_t round = 0;
+         round < kMostRounds && !reader.finished() && batch_.lines() < kBatchLinesPerThread * control.threads;
          ++round)
       batch_.count = reader.read(kPiecesPerThread * control.threads, batch_.chunks, batch_.count);
     control.begin_step(from, reader.progress());

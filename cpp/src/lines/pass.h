@@ -35,7 +35,8 @@ class Pass {
 
  private:
   template <class Parser>
-  ReadReport read_rows(const TextSpec& spec, Parser parser, bool skip_bad_rows, Store* keep, Control& control);
+  ReadReport read_rows(const TextSpec& spec, Parser parser, bool skip_bad_rows, Store* keep,
+                       Control& control);
   void finish_batch(Store* keep, ReadReport& report, Control& control);
   void deliver(Control& control);
 

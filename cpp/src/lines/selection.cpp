@@ -52,7 +52,8 @@ const Chunk* Selector::apply(const Chunk& chunk, Chunk& copy, SelectionCounts& t
   if (want.needs_energy)
     tally.unknown_energy = keep_if([&](std::uint32_t i) { return !std::isnan(chunk[kLowerEnergy][i]); });
   if (want.max_uncertainty < HUGE_VAL && chunk.has(kUncertainty))
-    tally.uncertain = keep_if([&](std::uint32_t i) { return chunk[kUncertainty][i] <= want.max_uncertainty; });
+    tally.uncertain =
+        keep_if([&](std::uint32_t i) { return chunk[kUncertainty][i] <= want.max_uncertainty; });
   for (const StateFilter& filter : want.filters)
     tally.filtered.push_back(keep_if([&](std::uint32_t i) {
       return filter.allowed[std::size_t{filter.class_of[chunk.upper[i]]} * filter.classes +

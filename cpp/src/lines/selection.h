@@ -17,7 +17,7 @@ struct StateFilter {
 
 struct Selection {
   double low = 0, high = HUGE_VAL;
-  std::vector<int> species;          // all, if empty
+  std::vector<int> species;           // all, if empty
   bool refuse_other_species = false;  // an error in place of a count
   bool needs_energy = false;
   double max_uncertainty = HUGE_VAL;  // of the line itself

@@ -26,8 +26,7 @@ void sort_order(const double* keys, std::size_t count, Buffer<std::uint32_t>& or
   constexpr std::uint32_t kCrowded = 24;
   auto before = [keys](std::uint32_t a, std::uint32_t b) { return keys[a] < keys[b]; };
   for (std::uint32_t b = 0, begin = 0; b < count; begin = ends[b++])
-    if (ends[b] - begin > kCrowded)
-      std::stable_sort(order.begin() + begin, order.begin() + ends[b], before);
+    if (ends[b] - begin > kCrowded) std::stable_sort(order.begin() + begin, order.begin() + ends[b], before);
   for (std::size_t i = 1; i < count; ++i) {
     const std::uint32_t row = order[i];
     std::size_t j = i;
@@ -75,8 +74,7 @@ void separate_chunks(Batch& batch, Batch& spare, const Control& control) {
   parallel_for(control, count, [&](std::size_t i, int worker) {
     Chunk& chunk = spare.chunks[i];
     chunk.clear();
-    for (std::size_t k = 0; k < batch.count; ++k)
-      append_range(batch.chunks[k], edge(i), edge(i + 1), chunk);
+    for (std::size_t k = 0; k < batch.count; ++k) append_range(batch.chunks[k], edge(i), edge(i + 1), chunk);
     sort_chunk(chunk, scratch[worker]);
   });
   std::swap(batch, spare);

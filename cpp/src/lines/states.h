@@ -38,8 +38,7 @@ class States {
  public:
   static constexpr std::uint32_t kAbsent = ~std::uint32_t{0};
 
-  States(std::string path, const std::int64_t* id, const double* energy, const double* g,
-         std::size_t count);
+  States(std::string path, const std::int64_t* id, const double* energy, const double* g, std::size_t count);
 
   std::size_t size() const { return levels_.size(); }
   const std::string& path() const { return path_; }

@@ -48,8 +48,7 @@ Store::Store(const std::string& path) : file_(std::make_unique<File>(path)) {
   note = tail.substr(index_bytes);
 }
 
-void Store::append(const std::vector<const Chunk*>& chunks, BlockOptions options,
-                   const Control& control) {
+void Store::append(const std::vector<const Chunk*>& chunks, BlockOptions options, const Control& control) {
   if (failure) return;
   if (encoded_.size() < chunks.size()) encoded_.resize(chunks.size());
   std::vector<Entry> entries(chunks.size());
@@ -58,7 +57,8 @@ void Store::append(const std::vector<const Chunk*>& chunks, BlockOptions options
     if (keys.empty()) return;
     Buffer<char>& bytes = encoded_[i];
     encode_block(*chunks[i], options, bytes);
-    entries[i] = {keys.front(), keys.back(), keys.size(), 0, bytes.size(), checksum(bytes.data(), bytes.size())};
+    entries[i] = {
+        keys.front(), keys.back(), keys.size(), 0, bytes.size(), checksum(bytes.data(), bytes.size())};
   });
   for (std::size_t i = 0; i < chunks.size() && !failure; ++i) {
     if (!entries[i].lines) continue;
@@ -80,7 +80,8 @@ void Store::finish(const std::string& owner_note) {
   if (!file_ || failure) return;
   std::string tail(reinterpret_cast<const char*>(index_.data()), index_.size() * sizeof(Entry));
   tail += note;
-  const Footer footer{index_.size(), note.size(), checksum(tail.data(), tail.size()), 0, kFormatVersion, kMagic};
+  const Footer footer{index_.size(),  note.size(), checksum(tail.data(), tail.size()), 0,
+                      kFormatVersion, kMagic};
   tail.append(reinterpret_cast<const char*>(&footer), sizeof footer);
   write(tail.data(), tail.size());
 }

@@ -30,7 +30,8 @@ void weighted_rates(const Chunk& chunk, const std::vector<Species>& species, boo
       out[i] = given;
     else
       out[i] = derivable ? intensity * species[species_index(chunk, i)].reference_partition / out[i]
-               : std::isnan(chunk[kLowerEnergy][i]) ? NAN : 0;
+               : std::isnan(chunk[kLowerEnergy][i]) ? NAN
+                                                    : 0;
   }
 }
 

@@ -9,9 +9,9 @@ namespace px {
 
 // Indexed by HITRAN's isotopologue number, or a single entry for a list of one species.
 struct Species {
-  double mass = 0;                     // Da
-  double reference_partition = 0;      // Q(296 K) / natural abundance, to undo HITRAN's S
-  double unknown_energy_scale = 1;     // the factor on S(296 K) where the lower energy is unknown
+  double mass = 0;                  // Da
+  double reference_partition = 0;   // Q(296 K) / natural abundance, to undo HITRAN's S
+  double unknown_energy_scale = 1;  // the factor on S(296 K) where the lower energy is unknown
 };
 
 inline std::size_t species_index(const Chunk& chunk, std::size_t line) {

@@ -13,8 +13,8 @@ struct PhysicsKernels {
   void (*thermal_product)(std::size_t count, const double* amplitude, const double* energy,
                           const double* wavenumber, double c2_over_t, double scale, double* out);
   // sums[k] = sum of weight * x^k * exp(-x) for k < 3, with x = c2 energy / T.
-  void (*boltzmann_sums)(std::size_t count, const double* weight, const double* energy,
-                         double c2_over_t, double* sums);
+  void (*boltzmann_sums)(std::size_t count, const double* weight, const double* energy, double c2_over_t,
+                         double* sums);
 };
 
 PX_DISPATCH(PhysicsKernels, physics_kernels)

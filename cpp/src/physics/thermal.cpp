@@ -10,8 +10,7 @@
 namespace px {
 
 std::vector<std::array<double, 3>> boltzmann_sums(const double* weight, const double* energy,
-                                                  std::size_t count,
-                                                  const std::vector<double>& temperatures,
+                                                  std::size_t count, const std::vector<double>& temperatures,
                                                   const Control& control) {
   // A stretch of states stays in cache while a group of temperatures goes over it.
   constexpr std::size_t kStretch = 8192, kGroup = 16;

@@ -9,8 +9,9 @@
 namespace px {
 
 bool Broadening::needs_states() const {
-  return !lifetime_width.empty() ||
-         std::any_of(tables.begin(), tables.end(), [](const auto& table) { return !table.row_of_lower.empty(); });
+  return !lifetime_width.empty() || std::any_of(tables.begin(), tables.end(), [](const auto& table) {
+    return !table.row_of_lower.empty();
+  });
 }
 
 RowWidths row_widths(const Broadening& broadening, double temperature) {
@@ -18,7 +19,8 @@ RowWidths row_widths(const Broadening& broadening, double temperature) {
   for (const BroadeningTable& table : broadening.tables) {
     std::vector<double>& rows = widths.emplace_back(table.rows());
     for (std::size_t i = 0; i < table.gamma.size(); ++i)
-      rows[i / table.terms] += table.gamma[i] * std::pow(kReferenceTemperature / temperature, table.exponent[i]);
+      rows[i / table.terms] +=
+          table.gamma[i] * std::pow(kReferenceTemperature / temperature, table.exponent[i]);
   }
   return widths;
 }
@@ -78,8 +80,8 @@ void Widths::lorentz(const RowWidths& rows, double temperature, double pressure,
         out[i] = model.air_share * chunk[kAirWidth][i] + model.self_share * chunk[kSelfWidth][i];
       // (296 / T)^n has the form of a Boltzmann factor with n for the energy.
       physics_kernels().thermal_product(count, out.data(), chunk[kAirExponent].data(), nullptr,
-                                        std::log(temperature / kReferenceTemperature),
-                                        pressure / kBarPerAtm, out.data());
+                                        std::log(temperature / kReferenceTemperature), pressure / kBarPerAtm,
+                                        out.data());
     }
     for (std::size_t t = 0; t < rows.size(); ++t) {
       const double* widths = rows[t].data();

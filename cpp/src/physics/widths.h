@@ -34,8 +34,8 @@ struct Broadening {
   double doppler_constant = 0, lorentz_constant = 0;
   std::vector<BroadeningTable> tables;
   double air_share = 0, self_share = 0;  // for lines that carry their own widths
-  double shift_share = 0;  // air's share, for the pressure shift; 0 for none
-  std::vector<double> lifetime_width;  // per upper state, for predissociation
+  double shift_share = 0;                // air's share, for the pressure shift; 0 for none
+  std::vector<double> lifetime_width;    // per upper state, for predissociation
 
   // Whether widths and centres at any pressure follow from those at 1 bar by one factor.
   bool scales_with_pressure() const { return shift_share == 0 && lifetime_width.empty(); }

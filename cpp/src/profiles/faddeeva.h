@@ -25,8 +25,9 @@ PX_INLINE T cosine_of_turns(T turns) {
   if constexpr (Terms == 6)
     return angle * horner(square, 1, -1. / 6, 1. / 120, -1. / 5040, 1. / 362880, -1. / 39916800);
   else
-    return angle * horner(square, 1, -1. / 6, 1. / 120, -1. / 5040, 1. / 362880, -1. / 39916800, 1. / 6227020800,
-                          -1. / 1307674368000, 1. / 355687428096000, -1. / 121645100408832000.);
+    return angle * horner(square, 1, -1. / 6, 1. / 120, -1. / 5040, 1. / 362880, -1. / 39916800,
+                          1. / 6227020800, -1. / 1307674368000, 1. / 355687428096000,
+                          -1. / 121645100408832000.);
 }
 
 // The trapezoidal rule with step h = sqrt(pi / Terms), corrected for the pole
@@ -100,11 +101,11 @@ PX_INLINE T small_y_real_w(T x2, T y) {
   const T even = exponential<8>(y2 - x2) * horner(x2 * y2, 1, -2, 2. / 3, -4. / 45, 2. / 315, -4. / 14175);
   // A minimax fit to D'.
   const T first = horner(x2, 1.00000020996728, -1.27218968675824, 0.137608217289449, -0.0221583383735881,
-                         -5.0535758853247e-05, -9.44241031929574e-05, -1.03399155045325e-05, 6.98705480716648e-08,
-                         -7.19060364117776e-08) /
+                         -5.0535758853247e-05, -9.44241031929574e-05, -1.03399155045325e-05,
+                         6.98705480716648e-08, -7.19060364117776e-08) /
                   horner(x2, 1, 0.727820838741442, 0.259826296525577, 0.0607150526268768, 0.0101367487659161,
-                         0.00146963531045524, 0.000104682092485539, 2.16735451641643e-05, -3.66050761031375e-07,
-                         1.43859947612685e-07);
+                         0.00146963531045524, 0.000104682092485539, 2.16735451641643e-05,
+                         -3.66050761031375e-07, 1.43859947612685e-07);
   const T third = 2.0 + (4.0 * x2 - 6.0) * first;
   const T fifth = (4.0 * x2 - 8.0) * third + 12.0 * (first - 1.0 - 2.0 * x2 * first);
   return even - (2 / kSqrtPi) * y * (first - y2 * ((1. / 6) * third - (1. / 120) * y2 * fifth));
@@ -118,7 +119,8 @@ PX_INLINE T complementary_error(T x) {
   T numerator = T{}, denominator = T{} + 1.0;
   Rule::add_midpoints(x * x, numerator, denominator);
   const T pole = Rule::pole_weight(x);
-  return exponential(-x * x) * x * (2 * Rule::h / kPi) * (numerator / denominator) + 2.0 * pole / (1.0 + pole);
+  return exponential(-x * x) * x * (2 * Rule::h / kPi) * (numerator / denominator) +
+         2.0 * pole / (1.0 + pole);
 }
 
 template <class T>
@@ -144,11 +146,12 @@ PX_INLINE T humlicek_real_w(T x, T y) {
   if (all_of(s >= 15.0)) return first;
   const T second = (t * polynomial(u, 1.410474, 0.5641896)).real_of_ratio(polynomial(u, 0.75, 3.0, 1.0));
   const T third = polynomial(t, 16.4955, 20.20933, 11.96482, 3.778987, 0.5642236)
-          .real_of_ratio(polynomial(t, 16.4955, 38.82363, 39.27121, 21.69274, 6.699398, 1.0));
+                      .real_of_ratio(polynomial(t, 16.4955, 38.82363, 39.27121, 21.69274, 6.699398, 1.0));
   const T fourth =
       exponential(smaller(u.re, T{} + 50.0)) * cosine_of_turns<10>(u.im * (0.5 / kPi)) -
       (t * polynomial(u, 36183.31, -3321.9905, 1540.787, -219.0313, 35.76683, -1.320522, 0.56419))
-          .real_of_ratio(polynomial(u, 32066.6, -24322.84, 9022.228, -2186.181, 364.2191, -61.57037, 1.841439, -1.0));
+          .real_of_ratio(
+              polynomial(u, 32066.6, -24322.84, 9022.228, -2186.181, 364.2191, -61.57037, 1.841439, -1.0));
   const T inner = choose(y >= 0.195 * absolute(x) - 0.176, third, fourth);
   return choose(s >= 15.0, first, choose(s >= 5.5, second, inner));
 }

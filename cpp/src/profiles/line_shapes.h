@@ -77,8 +77,9 @@ struct Voigt {
     };
     if (all_of(r >= far)) return height * pair(0.5, 1).value();
     if (all_of(r >= middle))
-      return height * (pair(0.27525512860841095, 0.908248290463863) +
-                       pair(2.7247448713915890, 0.091751709536137)).value();
+      return height *
+             (pair(0.27525512860841095, 0.908248290463863) + pair(2.7247448713915890, 0.091751709536137))
+                 .value();
     T core = T{};
     if constexpr (Terms != 0) {
       if (!all_of(r >= near)) {
@@ -87,10 +88,11 @@ struct Voigt {
         if (all_of(r < near)) return core;
       }
     }
-    const T wing = height * ((pair(0.14530352150331710, 0.7460245153581545) +
-                              pair(1.3390972881263614, 0.2344798153235180)) +
-                             (pair(3.9269635013582872, 0.019270440241576533) +
-                              pair(8.5886356890120343, 0.00022522907675073554))).value();
+    const T wing =
+        height *
+        ((pair(0.14530352150331710, 0.7460245153581545) + pair(1.3390972881263614, 0.2344798153235180)) +
+         (pair(3.9269635013582872, 0.019270440241576533) + pair(8.5886356890120343, 0.00022522907675073554)))
+            .value();
     return Terms ? choose(r < near, core, wing) : wing;
   }
 };
@@ -120,7 +122,8 @@ struct WithWings {
     if (shape.pedestal != 0) return choose(distance < shape.cutoff, larger(value - pedestal, T{}), T{});
     T log_factor = T{};
     for (int k = 0; k < shape.pieces; ++k)
-      log_factor = choose(distance >= shape.start[k], shape.log_factor[k] - shape.rate[k] * distance, log_factor);
+      log_factor =
+          choose(distance >= shape.start[k], shape.log_factor[k] - shape.rate[k] * distance, log_factor);
     return value * exponential(log_factor);
   }
 };

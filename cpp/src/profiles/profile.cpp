@@ -17,8 +17,8 @@ PseudoVoigt with_usual_share(double width, double gamma) {
 
 PseudoVoigt thompson(double alpha, double gamma) {
   const double sum = alpha + gamma, a = alpha / sum, g = gamma / sum, a2 = a * a, g2 = g * g;
-  const double fifth = a2 * a2 * (a + 2.69269 * g) + a2 * g2 * (2.42843 * a + 4.47163 * g) +
-                       g2 * g2 * (0.07842 * a + g);
+  const double fifth =
+      a2 * a2 * (a + 2.69269 * g) + a2 * g2 * (2.42843 * a + 4.47163 * g) + g2 * g2 * (0.07842 * a + g);
   return with_usual_share(sum * std::pow(fifth, 0.2), gamma);
 }
 
@@ -49,22 +49,14 @@ PseudoVoigt rocco(double alpha, double gamma) {
 
 const std::vector<Profile>& all_profiles() {
   static const std::vector<Profile> profiles = {
-      {"Doppler", kGaussian, false, nullptr},
-      {"Gaussian", kGaussian, false, nullptr},
-      {"Lorentzian", kLorentzian, false, nullptr},
-      {"Voigt", kVoigt, false, nullptr},
-      {"SciPyVoigt", kVoigt, false, nullptr},
-      {"SciPyWofzVoigt", kVoigt, false, nullptr},
-      {"HumlicekVoigt", kHumlicek, false, nullptr},
-      {"ThompsonPseudoVoigt", kVoigt, false, thompson},
-      {"KielkopfPseudoVoigt", kVoigt, false, kielkopf},
-      {"OliveroPseudoVoigt", kVoigt, false, olivero},
-      {"LiuLinPseudoVoigt", kVoigt, false, liu_lin},
-      {"RoccoPseudoVoigt", kVoigt, false, rocco},
-      {"BinnedDoppler", kGaussian, true, nullptr},
-      {"BinnedGaussian", kGaussian, true, nullptr},
-      {"BinnedLorentzian", kLorentzian, true, nullptr},
-      {"BinnedVoigt", kVoigt, true, nullptr},
+      {"Doppler", kGaussian, false, nullptr},           {"Gaussian", kGaussian, false, nullptr},
+      {"Lorentzian", kLorentzian, false, nullptr},      {"Voigt", kVoigt, false, nullptr},
+      {"SciPyVoigt", kVoigt, false, nullptr},           {"SciPyWofzVoigt", kVoigt, false, nullptr},
+      {"HumlicekVoigt", kHumlicek, false, nullptr},     {"ThompsonPseudoVoigt", kVoigt, false, thompson},
+      {"KielkopfPseudoVoigt", kVoigt, false, kielkopf}, {"OliveroPseudoVoigt", kVoigt, false, olivero},
+      {"LiuLinPseudoVoigt", kVoigt, false, liu_lin},    {"RoccoPseudoVoigt", kVoigt, false, rocco},
+      {"BinnedDoppler", kGaussian, true, nullptr},      {"BinnedGaussian", kGaussian, true, nullptr},
+      {"BinnedLorentzian", kLorentzian, true, nullptr}, {"BinnedVoigt", kVoigt, true, nullptr},
   };
   return profiles;
 }

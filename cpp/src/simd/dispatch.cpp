@@ -12,8 +12,8 @@ const char* const kNames[] = {"baseline", "avx2", "avx512"};
 
 SimdLevel best_level() {
 #ifdef PX_X86_LEVELS
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
-      __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("pclmul")) {
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2") &&
+      __builtin_cpu_supports("pclmul")) {
     const bool wide = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
                       __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");
     return wide ? SimdLevel::avx512 : SimdLevel::avx2;
@@ -31,8 +31,7 @@ SimdLevel choose_level() {
     if (std::string(forced) == kNames[level]) return static_cast<SimdLevel>(level);
     usable += std::string(level ? ", " : "") + kNames[level];
   }
-  throw InputError("PYEXOCROSS_SIMD is '" + std::string(forced) + "'; this processor runs " +
-                   usable);
+  throw InputError("PYEXOCROSS_SIMD is '" + std::string(forced) + "'; this processor runs " + usable);
 }
 
 }  // namespace

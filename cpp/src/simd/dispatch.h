@@ -18,16 +18,15 @@ const char* simd_name();
   }
 
 #ifdef PX_X86_LEVELS
-#define PX_DISPATCH(Table, name)                           \
-  PX_DECLARE_LEVEL(baseline, Table, name)                  \
-  PX_DECLARE_LEVEL(avx2, Table, name)                      \
-  PX_DECLARE_LEVEL(avx512, Table, name)                    \
-  inline const Table& name() {                             \
-    const SimdLevel level = simd_level();                  \
-    return level == SimdLevel::avx2 ? avx2::name##_table   \
-           : level == SimdLevel::avx512                    \
-               ? avx512::name##_table                      \
-               : baseline::name##_table;                   \
+#define PX_DISPATCH(Table, name)                                  \
+  PX_DECLARE_LEVEL(baseline, Table, name)                         \
+  PX_DECLARE_LEVEL(avx2, Table, name)                             \
+  PX_DECLARE_LEVEL(avx512, Table, name)                           \
+  inline const Table& name() {                                    \
+    const SimdLevel level = simd_level();                         \
+    return level == SimdLevel::avx2     ? avx2::name##_table      \
+           : level == SimdLevel::avx512 ? avx512::name##_table    \
+                                        : baseline::name##_table; \
   }
 #else
 #define PX_DISPATCH(Table, name)          \

@@ -87,9 +87,9 @@ PX_INLINE Vec exponential(Vec x) {
   const Vec shifted = x * 1.4426950408889634 + kRoundingShift;
   const Vec n = shifted - kRoundingShift;
   const Vec r = (x - n * 6.93147180369123816490e-01) - n * 1.90821492927058770002e-10;
-  constexpr double c[] = {1,         1,         1. / 2,     1. / 6,      1. / 24,
-                          1. / 120,  1. / 720,  1. / 5040,  1. / 40320,  1. / 362880,
-                          1. / 3628800, 1. / 39916800, 1. / 479001600};
+  constexpr double c[] = {
+      1,         1,          1. / 2,      1. / 6,       1. / 24,       1. / 120,      1. / 720,
+      1. / 5040, 1. / 40320, 1. / 362880, 1. / 3628800, 1. / 39916800, 1. / 479001600};
   const Vec r2 = r * r;
   Vec sum = splat(c[Degree]);
 #pragma GCC unroll 8

@@ -18,7 +18,8 @@ constexpr double kRoughShape = 1.5e-7;
 // Where exp(-x^2) has fallen to `share` of the wing y / (sqrt(pi) x^2).
 double core_ends(double y, double share) {
   double square = 9;
-  for (int i = 0; i < 3; ++i) square = std::clamp(std::log(kSqrtPi * square / (y * share)), 1.0, kLastGaussian * kLastGaussian);
+  for (int i = 0; i < 3; ++i)
+    square = std::clamp(std::log(kSqrtPi * square / (y * share)), 1.0, kLastGaussian * kLastGaussian);
   return std::sqrt(square);
 }
 
@@ -30,7 +31,8 @@ void SumSettings::validate() const {
   if (pedestal && !std::isfinite(cutoff)) throw InputError("a pedestal needs a cut-off");
   if (pedestal && !wings.empty()) throw InputError("a pedestal and wing factors exclude each other");
   if ((pedestal || !wings.empty()) && profile->binned)
-    throw InputError("pedestals and wing factors are for sampled profiles, not " + std::string(profile->name));
+    throw InputError("pedestals and wing factors are for sampled profiles, not " +
+                     std::string(profile->name));
   if (wings.size() > kMaxWingPieces)
     throw InputError("wing factors may have at most " + std::to_string(kMaxWingPieces) + " pieces");
 }
@@ -59,7 +61,8 @@ Accuracy::Accuracy(const SumSettings& sum_settings, ShapeKind shape_kind, double
     // polynomials stay well below their leading term, which measurement shows is worth 15% in width.
     factorial *= n;
     double u = 0;
-    for (int i = 0; i < 12; ++i) u = 0.5 * (u + std::pow(tolerance_ * factorial / 2 * std::exp(-2 * u), 1.0 / n));
+    for (int i = 0; i < 12; ++i)
+      u = 0.5 * (u + std::pow(tolerance_ * factorial / 2 * std::exp(-2 * u), 1.0 / n));
     limits_[n] = {2 / (0.5 * (along + 1 / along) - 1), 4 / (across - 1 / across), 2.3 * u};
   }
 }
@@ -79,7 +82,9 @@ Regime Accuracy::regime(const WidthBounds& widths, double gamma_scale) const {
   }
   if (kind != kVoigt) return result;
 
-  const double y = widths.alpha_high > 0 ? std::min(1.0, widths.gamma_low * gamma_scale * kSqrtLn2 / widths.alpha_high) : 1;
+  const double y = widths.alpha_high > 0
+                       ? std::min(1.0, widths.gamma_low * gamma_scale * kSqrtLn2 / widths.alpha_high)
+                       : 1;
   result.turn = core_ends(y, 1);
   result.clear = core_ends(y, tolerance_ / 4);
   // n-point Gauss-Hermite quadrature is off by (2n + 1) n! / (2 z^2)^n, and misses the Gaussian.

@@ -29,7 +29,8 @@ class TreeBuilder {
     };
     const int few = widths_in_core(narrowest_);
     const int widths = std::max(few, widths_in_core(accuracy.regime(band.widths, scales.high)));
-    band.layout = {accuracy.order, widths, (widths + kernels_.lanes - 1) / kernels_.lanes * kernels_.lanes, gamma};
+    band.layout = {accuracy.order, widths, (widths + kernels_.lanes - 1) / kernels_.lanes * kernels_.lanes,
+                   gamma};
     worth_splitting_ = 3 * accuracy.order * few;
     size_ = band.layout.positions * band.layout.stride;
     band.moments.clear();
@@ -48,9 +49,9 @@ class TreeBuilder {
     const Range span = box(node);
     const uint32_t count = end - begin;
     const double* centre = band_.lines.centre.data();
-    if (count <= kLeafLines &&
-        (count <= worth_splitting_ ||
-         accuracy_.fits(accuracy_.order, span.high - span.low, accuracy_.room(narrowest_, band_.widths, 0, HUGE_VAL)))) {
+    if (count <= kLeafLines && (count <= worth_splitting_ ||
+                                accuracy_.fits(accuracy_.order, span.high - span.low,
+                                               accuracy_.room(narrowest_, band_.widths, 0, HUGE_VAL)))) {
       kernels_.line_moments(band_.layout, band_.lines.view(begin, end), span, &band_.moments[node * size_]);
       return node;
     }
@@ -88,8 +89,9 @@ struct DopplerLaw {
 
 DopplerLaw doppler_law(const Lines& lines, bool proportional) {
   const SummationKernels& kernels = summation_kernels();
-  return {proportional, proportional ? kernels.range_of_ratio(lines.alpha.data(), lines.centre.data(), lines.size())
-                                     : kernels.range_of(lines.alpha.data(), lines.size())};
+  return {proportional, proportional
+                            ? kernels.range_of_ratio(lines.alpha.data(), lines.centre.data(), lines.size())
+                            : kernels.range_of(lines.alpha.data(), lines.size())};
 }
 
 bool dense_enough(size_t count, double span, double cutoff) {
@@ -132,7 +134,8 @@ void Bands::add_merged(const Accuracy& accuracy, Range scales, Lines& lines, boo
     band.lines = lines;
     for (size_t i = 0; i < lines.size(); ++i) {
       const double unit = law.unit(lines.centre[i]);
-      const double place = std::clamp((lines.alpha[i] / unit - law.factor.low) / (law.factor.high - law.factor.low), 0.0, 1.0);
+      const double place =
+          std::clamp((lines.alpha[i] / unit - law.factor.low) / (law.factor.high - law.factor.low), 0.0, 1.0);
       band.lines.strength[i] *= upper ? place : 1 - place;
       band.lines.alpha[i] = unit * (upper ? law.factor.high : law.factor.low);
     }
@@ -147,7 +150,8 @@ void Bands::build(const Accuracy& accuracy, Range scales, Lines& lines) {
   const size_t count = lines.size();
   if (!count) return;
   const double span = lines.centre.back() - lines.centre.front(), cutoff = accuracy.settings.cutoff;
-  if (!accuracy.approximates || accuracy.kind == kGaussian || !dense_enough(count, span, cutoff) || !(scales.low > 0))
+  if (!accuracy.approximates || accuracy.kind == kGaussian || !dense_enough(count, span, cutoff) ||
+      !(scales.low > 0))
     return add_unmerged(lines);
 
   DopplerLaw law = doppler_law(lines, false);
@@ -159,8 +163,10 @@ void Bands::build(const Accuracy& accuracy, Range scales, Lines& lines) {
   // Linear interpolation over this much of the Doppler width is off by less than a tenth of rtol.
   const double alpha_high = law.factor.high * law.unit(lines.centre.back());
   const double blurred = std::min(30.0, 1 + gamma.low * scales.low / alpha_high);
-  const double step = std::sqrt(accuracy.settings.rtol / (accuracy.settings.pedestal ? 30 : 1)) / 50 * blurred;
-  const double alpha_classes = accuracy.kind == kLorentzian || law.spread() == 0 ? 1 : std::floor(law.spread() / step) + 1;
+  const double step =
+      std::sqrt(accuracy.settings.rtol / (accuracy.settings.pedestal ? 30 : 1)) / 50 * blurred;
+  const double alpha_classes =
+      accuracy.kind == kLorentzian || law.spread() == 0 ? 1 : std::floor(law.spread() / step) + 1;
   if (!(alpha_classes <= kAlphaClasses) || !(gamma.high > 0)) return add_unmerged(lines);
   const double lowest = std::max(gamma.low, gamma.high / std::pow(kGammaRatio, kGammaClasses - 0.5));
   const auto gamma_classes = static_cast<size_t>(std::log(gamma.high / lowest) / std::log(kGammaRatio)) + 1;
@@ -168,7 +174,8 @@ void Bands::build(const Accuracy& accuracy, Range scales, Lines& lines) {
 
   // Class 0 takes the lines that are not merged.
   double floors[kGammaClasses];
-  for (size_t k = 0; k < gamma_classes; ++k) floors[k] = lowest * std::pow(gamma.high / lowest, double(k) / gamma_classes);
+  for (size_t k = 0; k < gamma_classes; ++k)
+    floors[k] = lowest * std::pow(gamma.high / lowest, double(k) / gamma_classes);
   std::vector<uint32_t> starts(static_cast<size_t>(alpha_classes) * gamma_classes + 2);
   keys_.resize(count);
   for (size_t i = 0; i < count; ++i) {

@@ -28,8 +28,8 @@ class Device {
   virtual ~Device() = default;
   virtual void load_lines(const DeviceLines& lines) = 0;
   // `weight` is null for kThermal and kThermalEmission.
-  virtual void intensities(IntensityMode mode, double c2_over_t, const double* weight,
-                           std::size_t states, double* out) = 0;
+  virtual void intensities(IntensityMode mode, double c2_over_t, const double* weight, std::size_t states,
+                           double* out) = 0;
   // Puts sources at `offset` in the device's table. Those before stay, for the next pressures.
   virtual void load_sources(std::size_t offset, const std::vector<Source>& sources) = 0;
   // One sum for each target.

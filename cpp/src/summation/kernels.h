@@ -48,16 +48,17 @@ struct SummationKernels {
                        bool reaches_core, double* out);
   void (*line_moments)(const MomentLayout& layout, const Sources& lines, Range box, double* moments);
   // Adds the moments of a box to those of one that holds it.
-  void (*lift_moments)(const MomentLayout& layout, const double* inner, Range inner_box,
-                       Range outer_box, double* outer);
+  void (*lift_moments)(const MomentLayout& layout, const double* inner, Range inner_box, Range outer_box,
+                       double* outer);
   void (*make_proxies)(const MomentLayout& layout, const double* moments, int positions, int widths,
                        double box_width, Range alpha, Proxies& proxies);
   void (*fit_series)(const Chebyshev& table, const double* values, Series& series);
   // Adds the series at shift + points[i].
-  void (*add_series)(const Series& series, const double* points, double shift, std::size_t count, double* out);
+  void (*add_series)(const Series& series, const double* points, double shift, std::size_t count,
+                     double* out);
   // Adds weight * the mean of the series between edges[i] and edges[i + 1].
-  void (*add_series_means)(const Series& series, const double* edges, double weight,
-                           std::size_t count, double* out);
+  void (*add_series_means)(const Series& series, const double* edges, double weight, std::size_t count,
+                           double* out);
   Range (*range_of)(const double* values, std::size_t count);
   Range (*range_of_ratio)(const double* top, const double* bottom, std::size_t count);
   // The sum of those |values| that are below `limit`.

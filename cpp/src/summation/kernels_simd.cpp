@@ -72,7 +72,8 @@ void add_by_sources(const Shape& shape, const Sources& in, const Targets& at, do
     size_t vectors = 0;
     for (; s < in.count && vectors < kStrip; s += kLanes) {
       const size_t left = in.count - s;
-      const Vec strength = left < kLanes ? choose(first_lanes(left), load(in.strength + s), Vec{}) : load(in.strength + s);
+      const Vec strength =
+          left < kLanes ? choose(first_lanes(left), load(in.strength + s), Vec{}) : load(in.strength + s);
       ::new (lines + vectors++) Line{
           Profile(shape, load_some(in.alpha + s, left), load_some(in.gamma + s, left) * shape.gamma_scale),
           load_some(in.centre + s, left) - in.shift, strength};
@@ -86,15 +87,16 @@ void add_by_sources(const Shape& shape, const Sources& in, const Targets& at, do
           below = (at.edges[t] + at.shift) - line->centre;
           above = (at.edges[t + 1] + at.shift) - line->centre;
         }
-        sum += line->strength * value_at<Cut>(line->profile, shape.cutoff, point - line->centre, below, above);
+        sum +=
+            line->strength * value_at<Cut>(line->profile, shape.cutoff, point - line->centre, below, above);
       }
       out[t] += sum_of(sum);
     }
   }
 }
 
-void add_profiles(const Shape& shape, const Sources& in, const Targets& at, bool cut,
-                  bool reaches_core, double* out) {
+void add_profiles(const Shape& shape, const Sources& in, const Targets& at, bool cut, bool reaches_core,
+                  double* out) {
   const bool by_sources = at.count <= kFewTargets && (in.count >= 4 * kLanes || in.count > at.count);
   with_profile<Vec>(shape, reaches_core, [&](auto tag) {
     using Profile = typename decltype(tag)::type;
@@ -180,25 +182,29 @@ void lift_moments(const MomentLayout& layout, const double* inner, Range inner_b
                   double* outer) {
   const UnitMap map(outer_box);
   const double a = 0.5 * (inner_box.high - inner_box.low) * map.factor, b = map(inner_box.low) + a;
-  (layout.positions == 8 ? lift<8> : layout.positions == 12 ? lift<12> : lift<16>)(layout, inner, a, b, outer);
+  (layout.positions == 8    ? lift<8>
+   : layout.positions == 12 ? lift<12>
+                            : lift<16>)(layout, inner, a, b, outer);
 }
 
 // `Vectors` cover the positions; their sums run side by side, since each alone is a chain of waits.
 template <int Vectors>
-void proxies_in(const MomentLayout& layout, const double* moments, int positions, int widths, double box_width,
-                Range alpha, Proxies& proxies) {
+void proxies_in(const MomentLayout& layout, const double* moments, int positions, int widths,
+                double box_width, Range alpha, Proxies& proxies) {
   const Chebyshev &along = chebyshev(positions), &across = chebyshev(widths);
   double at_widths[kMaxOrder][kRowLength];
   for (int l = 0; l < widths; l += kLanes)
     for (int j = 0; j < positions; j += 4) {
       Vec sums[4] = {};
       for (int k = 0; k < widths; ++k)
-        for (int a = 0; a < 4; ++a) sums[a] += moments[(j + a) * layout.stride + k] * load(across.by_degree[k] + l);
+        for (int a = 0; a < 4; ++a)
+          sums[a] += moments[(j + a) * layout.stride + k] * load(across.by_degree[k] + l);
       for (int a = 0; a < 4; ++a) store(at_widths[j + a] + l, sums[a]);
     }
   // Each row's last vector overhangs into the next row, which is written after it.
   for (int l = 0; l < widths; ++l) {
-    const double gamma = layout.gamma.low + (layout.gamma.high - layout.gamma.low) * 0.5 * (1 + across.nodes[l]);
+    const double gamma =
+        layout.gamma.low + (layout.gamma.high - layout.gamma.low) * 0.5 * (1 + across.nodes[l]);
     Vec sums[Vectors] = {};
     for (int j = 0; j < positions; ++j)
       for (int v = 0; v < Vectors; ++v) sums[v] += at_widths[j][l] * load(along.by_degree[j] + v * kLanes);
@@ -213,13 +219,14 @@ void proxies_in(const MomentLayout& layout, const double* moments, int positions
   }
 }
 
-void make_proxies(const MomentLayout& layout, const double* moments, int positions, int widths, double box_width,
-                  Range alpha, Proxies& proxies) {
+void make_proxies(const MomentLayout& layout, const double* moments, int positions, int widths,
+                  double box_width, Range alpha, Proxies& proxies) {
   constexpr auto vectors = [](int count) { return (count + kLanes - 1) / kLanes; };
-  (positions <= 4    ? proxies_in<vectors(4)>
-   : positions <= 8  ? proxies_in<vectors(8)>
-   : positions <= 12 ? proxies_in<vectors(12)>
-                     : proxies_in<vectors(16)>)(layout, moments, positions, widths, box_width, alpha, proxies);
+  (positions <= 4   ? proxies_in<vectors(4)>
+   : positions <= 8 ? proxies_in<vectors(8)>
+   : positions <= 12
+       ? proxies_in<vectors(12)>
+       : proxies_in<vectors(16)>)(layout, moments, positions, widths, box_width, alpha, proxies);
 }
 
 void fit_series(const Chebyshev& table, const double* values, Series& series) {
@@ -293,7 +300,8 @@ Range range_of(const double* values, size_t count) {
 }
 
 Range range_of_ratio(const double* top, const double* bottom, size_t count) {
-  return range_over(count, [=](size_t i) { return load_some(top + i, count - i) / load_some(bottom + i, count - i); });
+  return range_over(
+      count, [=](size_t i) { return load_some(top + i, count - i) / load_some(bottom + i, count - i); });
 }
 
 double sum_below(const double* values, size_t count, double limit) {

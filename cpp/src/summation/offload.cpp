@@ -11,7 +11,11 @@ using std::size_t;
 class Recorder final : public Sink {
  public:
   Recorder(Device& device, const Scene& scene)
-      : device_(device), grid_(scene.grid), accuracy_(scene.accuracy), bands_(scene.bands), table_(chebyshev(accuracy_.order)) {
+      : device_(device),
+        grid_(scene.grid),
+        accuracy_(scene.accuracy),
+        bands_(scene.bands),
+        table_(chebyshev(accuracy_.order)) {
     direct_pairs = 2048;
     const double *points = grid_.points(), *end = points + grid_.size(), cutoff = accuracy_.settings.cutoff;
     for (const Band* band : bands_) {
@@ -59,7 +63,8 @@ class Recorder final : public Sink {
       for (size_t i = box.first; i < box.last; ++i)
         work_.targets.push_back({points[i], 0, edges[i] - points[i], edges[i + 1] - points[i], double(i)});
     }
-    if (work_.targets.size() >= device_.batch_grid || loaded_ + new_sources_.size() >= lines_ + device_.batch_lines)
+    if (work_.targets.size() >= device_.batch_grid ||
+        loaded_ + new_sources_.size() >= lines_ + device_.batch_lines)
       flush();
     return nullptr;
   }
@@ -102,9 +107,11 @@ class Recorder final : public Sink {
   };
 
   Span proxies_of(const Group& group) {
-    const std::uint64_t key = (std::uint64_t{group.band} << 32 | std::uint32_t(group.node)) << 10 | group.positions << 5 | group.widths;
+    const std::uint64_t key = (std::uint64_t{group.band} << 32 | std::uint32_t(group.node)) << 10 |
+                              group.positions << 5 | group.widths;
     const int count = group.positions * group.widths;
-    const auto [entry, is_new] = known_proxies_.try_emplace(key, static_cast<int>(loaded_ + new_sources_.size()));
+    const auto [entry, is_new] =
+        known_proxies_.try_emplace(key, static_cast<int>(loaded_ + new_sources_.size()));
     if (is_new) {
       const Band& band = *bands_[group.band];
       band.make_proxies(group.node, group.positions, group.widths, proxies_);
@@ -117,7 +124,8 @@ class Recorder final : public Sink {
 
   void note(const Group& group, std::vector<Span>& spans) {
     const int offset = band_offsets_[group.band];
-    const Span span = group.positions ? proxies_of(group) : Span{offset + int(group.begin), offset + int(group.end)};
+    const Span span =
+        group.positions ? proxies_of(group) : Span{offset + int(group.begin), offset + int(group.end)};
     if (!spans.empty() && spans.back().end == span.begin)
       spans.back().end = span.end;
     else
@@ -126,8 +134,9 @@ class Recorder final : public Sink {
 
   void add_tiles(const Box& box, bool at_nodes, size_t targets, int shape, std::vector<Span>& spans) {
     for (size_t done = 0; done < targets; done += kTileTargets)
-      work_.tiles.push_back({int(work_.targets.size() + done), int(std::min<size_t>(kTileTargets, targets - done)),
-                             int(work_.spans.size()), int(spans.size()), shape});
+      work_.tiles.push_back({int(work_.targets.size() + done),
+                             int(std::min<size_t>(kTileTargets, targets - done)), int(work_.spans.size()),
+                             int(spans.size()), shape});
     work_.spans.insert(work_.spans.end(), spans.begin(), spans.end());
     spans.clear();
     results_.push_back({box, at_nodes, out_});
@@ -152,8 +161,8 @@ class Recorder final : public Sink {
 
 }  // namespace
 
-void offload(Device& device, const std::vector<Scene>& scenes, size_t first, size_t last,
-             double* const* outs, const Control& control) {
+void offload(Device& device, const std::vector<Scene>& scenes, size_t first, size_t last, double* const* outs,
+             const Control& control) {
   Recorder recorder(device, scenes[0]);
   for (size_t i = 0; i < scenes.size(); ++i) {
     recorder.begin(scenes[i], outs[i]);

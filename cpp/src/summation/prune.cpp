@@ -14,7 +14,8 @@ double least_ratio(ShapeKind kind, double distance, Range alpha, Range gamma, do
   if (kind == kGaussian) return gaussian;
   const double low = gamma.low * scale;
   // By Jensen's inequality a Voigt profile is above the Lorentzian at the mean squared distance.
-  const double wing = low * std::max(low, sigma / kSqrtPi) / (distance * distance + sigma * sigma / 2 + low * low);
+  const double wing =
+      low * std::max(low, sigma / kSqrtPi) / (distance * distance + sigma * sigma / 2 + low * low);
   return std::max(gaussian, wing) * gamma.low / gamma.high;
 }
 
@@ -61,7 +62,8 @@ void prune(const Accuracy& accuracy, Range scales, double widest_bin, Lines& lin
     // Each strong line answers for the blocks on both sides of it.
     const double budget = settings.rtol / 16 * ratio * std::min(before.strongest, after.strongest);
     for (const double share : {1. / 4, 1. / 16})
-      if (kernels.sum_below(&lines.strength[b * block], block, budget * share) <= budget) return budget * share;
+      if (kernels.sum_below(&lines.strength[b * block], block, budget * share) <= budget)
+        return budget * share;
     return budget / block;
   };
 
@@ -70,7 +72,8 @@ void prune(const Accuracy& accuracy, Range scales, double widest_bin, Lines& lin
   for (std::size_t b = 0; b < blocks; ++b) {
     const double least = threshold(b);
     const double* strength = lines.strength.data();
-    for (auto i = static_cast<std::uint32_t>(b * block), end = static_cast<std::uint32_t>(end_of(b)); i < end; ++i) {
+    for (auto i = static_cast<std::uint32_t>(b * block), end = static_cast<std::uint32_t>(end_of(b)); i < end;
+         ++i) {
       rows[kept] = i;
       kept += std::fabs(strength[i]) > least;
     }

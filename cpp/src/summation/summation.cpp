@@ -26,7 +26,8 @@ void require_width(const Lines& lines, bool uses_alpha, bool uses_gamma, double 
   const SummationKernels& kernels = summation_kernels();
   if (uses_alpha && kernels.range_of(lines.alpha.data(), lines.size()).low >= kNarrowest) return;
   for (size_t i = 0; i < lines.size(); ++i)
-    if (!(uses_alpha && lines.alpha[i] >= kNarrowest) && !(uses_gamma && lines.gamma[i] * gamma_scale >= kNarrowest))
+    if (!(uses_alpha && lines.alpha[i] >= kNarrowest) &&
+        !(uses_gamma && lines.gamma[i] * gamma_scale >= kNarrowest))
       throw InputError("the line at " + std::to_string(lines.centre[i]) +
                        " cm-1 has no width with this profile, pressure and broadening");
 }
@@ -94,7 +95,8 @@ double Summation::gaussian_reach(const Accuracy& accuracy, const Band& band) con
     for (size_t point = above ? above - 1 : 0; point <= above && point < grid_.size(); ++point) {
       const double d = std::fabs(grid_.points()[point] - lines.centre[line]), alpha = lines.alpha[line];
       const double spread = std::max(alpha, accuracy.binned ? grid_.widest_bin() : 0) / band.widths.alpha_low;
-      const double depth = kLn2 * d * d / (alpha * alpha) + std::log(lines.size() * spread / (kMargin * settings_.rtol));
+      const double depth =
+          kLn2 * d * d / (alpha * alpha) + std::log(lines.size() * spread / (kMargin * settings_.rtol));
       if (d <= settings_.cutoff) exponent = std::min(exponent, depth);
     }
   }
@@ -138,7 +140,8 @@ void Summation::add_kind(ShapeKind kind, size_t parts, const Fill& fill, const s
     parallel_for(control, parts, [&, most = most](size_t part, int worker) {
       Lines& lines = workers_[worker].lines;
       fill(part, lines);
-      for (size_t i = 0; i < lines.size(); ++i) broadest[part] = std::max(broadest[part], lines.alpha[i] + lines.gamma[i] * *most);
+      for (size_t i = 0; i < lines.size(); ++i)
+        broadest[part] = std::max(broadest[part], lines.alpha[i] + lines.gamma[i] * *most);
     });
   const Accuracy accuracy(settings_, kind, *std::max_element(broadest.begin(), broadest.end()));
   const Range range{*least, *most};
@@ -181,13 +184,16 @@ bool sum_profiles(const Grid& grid, const SumSettings& settings, const Sources& 
     for (size_t i = first; i < first + count; ++i)
       if (!std::isfinite(lines.centre[i] + lines.strength[i] + lines.alpha[i] + lines.gamma[i]) ||
           lines.alpha[i] < 0 || lines.gamma[i] < 0)
-        throw InputError("line " + std::to_string(i) + " has a value that is not finite, or a negative width");
+        throw InputError("line " + std::to_string(i) +
+                         " has a value that is not finite, or a negative width");
     sort_order(lines.centre + first, count, order);
     // With no cut-off, only the lines centred inside the grid count.
     if (!has_cutoff)
-      order.erase(std::remove_if(order.begin(), order.end(), [&](std::uint32_t i) {
-                    return lines.centre[first + i] < low || lines.centre[first + i] > high;
-                  }), order.end());
+      order.erase(std::remove_if(order.begin(), order.end(),
+                                 [&](std::uint32_t i) {
+                                   return lines.centre[first + i] < low || lines.centre[first + i] > high;
+                                 }),
+                  order.end());
     auto fill = [&](size_t part, Lines& to) {
       const size_t size = std::min(kChunkLines, order.size() - part * kChunkLines);
       auto gather = [&](Buffer<double>& column, const double* from) {

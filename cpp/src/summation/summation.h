@@ -20,8 +20,8 @@ class Summation {
   Summation(const Grid& grid, const SumSettings& settings, Device* device);
 
   // Adds the lines to outs[i], with their Lorentz widths times gamma_scales[i].
-  void add(std::size_t parts, const Fill& fill, const std::vector<double>& gamma_scales,
-           double* const* outs, const Control& control);
+  void add(std::size_t parts, const Fill& fill, const std::vector<double>& gamma_scales, double* const* outs,
+           const Control& control);
 
   // Whether a strong line was narrower than the grid's step, so that sampling misses its area.
   bool undersampled = false;

@@ -65,7 +65,8 @@ class Walk {
     } else {
       const double middle = 0.5 * (box.low + box.high);
       if (middle <= box.low || middle >= box.high)
-        throw InputError("a line near " + std::to_string(middle) + " cm-1 is too narrow to integrate over a bin");
+        throw InputError("a line near " + std::to_string(middle) +
+                         " cm-1 is too narrow to integrate over a bin");
       visit({box.first, box.last, box.low, middle, true}, to, series);
       visit({box.first, box.last, middle, box.high, true}, to, series);
     }
@@ -98,7 +99,12 @@ class Walk {
     const double box_width = box.high - box.low, lines_width = lines.high - lines.low;
     const double gamma = lines.widths.gamma_low * regime.shape.gamma_scale;
     const double core = regime.shape.near * lines.widths.alpha_high * lines.widths.alpha_high;
-    Group group{lines.band, lines.begin, lines.end, lines.node, 0, 0,
+    Group group{lines.band,
+                lines.begin,
+                lines.end,
+                lines.node,
+                0,
+                0,
                 gap * gap + gamma * gamma < core || settings_.pedestal};
 
     if (inside && accuracy_.interpolates) {
@@ -108,9 +114,11 @@ class Walk {
         const bool smooth = !few && accuracy_.fits(accuracy_.order, box_width, room);
         if (lines.node != Band::kNone && (few || smooth)) {
           const int positions = accuracy_.nodes_needed(lines_width, room);
-          if (!positions) return smooth || lines_width >= box_width ? divide(box, lines) : pending_.push_back(lines);
-          const int widths = std::min(band.layout.widths,
-                                      accuracy_.widths_needed(band.layout.gamma, regime, room, lines.widths.alpha_low));
+          if (!positions)
+            return smooth || lines_width >= box_width ? divide(box, lines) : pending_.push_back(lines);
+          const int widths =
+              std::min(band.layout.widths,
+                       accuracy_.widths_needed(band.layout.gamma, regime, room, lines.widths.alpha_low));
           if (size_t(positions * widths) < count) {
             group.positions = positions;
             group.widths = widths;
@@ -122,9 +130,11 @@ class Walk {
     }
 
     constexpr size_t kCachedPoints = 1024;
-    const bool all_direct = inside && !accuracy_.interpolates && accuracy_.kind != kGaussian && points <= kCachedPoints;
-    if (pointwise_ && (count * points <= sink_.direct_pairs || all_direct ||
-                       (points == 1 && lines.node == Band::kNone && (inside || count == 1) && lines_width <= gap)))
+    const bool all_direct =
+        inside && !accuracy_.interpolates && accuracy_.kind != kGaussian && points <= kCachedPoints;
+    if (pointwise_ &&
+        (count * points <= sink_.direct_pairs || all_direct ||
+         (points == 1 && lines.node == Band::kNone && (inside || count == 1) && lines_width <= gap)))
       return sink_.add_at_points(box, group, !inside);
     const bool box_divides = points > 1 || (!pointwise_ && inside);
     if (count > 1 && (!box_divides || 2 * lines_width > box_width))
@@ -167,7 +177,8 @@ class Walk {
 
 class CpuSink final : public Sink {
  public:
-  CpuSink(const Scene& scene, double* out) : scene_(scene), table_(chebyshev(scene.accuracy.order)), out_(out) {}
+  CpuSink(const Scene& scene, double* out)
+      : scene_(scene), table_(chebyshev(scene.accuracy.order)), out_(out) {}
 
   void add_at_nodes(const Box& box, const Group& group) override {
     if (!has_values_)
@@ -176,11 +187,13 @@ class CpuSink final : public Sink {
         values_[i] = 0;
       }
     has_values_ = true;
-    add(scene_.regimes[group.band].shape, group, {nodes_, nullptr, size_t(table_.order), 0}, box.low, false, values_);
+    add(scene_.regimes[group.band].shape, group, {nodes_, nullptr, size_t(table_.order), 0}, box.low, false,
+        values_);
   }
 
   void add_at_points(const Box& box, const Group& group, bool cut) override {
-    const Targets targets{scene_.grid.points() + box.first, scene_.grid.edges() + box.first, box.last - box.first, 0};
+    const Targets targets{scene_.grid.points() + box.first, scene_.grid.edges() + box.first,
+                          box.last - box.first, 0};
     const Shape* shape = &scene_.regimes[group.band].shape;
     if (scene_.accuracy.binned) {
       binned_ = *shape;
@@ -213,7 +226,12 @@ class CpuSink final : public Sink {
     if (group.positions) {
       band.make_proxies(group.node, group.positions, group.widths, proxies_);
       targets.shift = origin - *sources.centre;
-      sources = {proxies_.centre, proxies_.strength, proxies_.alpha, proxies_.gamma, size_t(group.positions * group.widths), 0};
+      sources = {proxies_.centre,
+                 proxies_.strength,
+                 proxies_.alpha,
+                 proxies_.gamma,
+                 size_t(group.positions * group.widths),
+                 0};
     }
     kernels_.add_profiles(shape, sources, targets, cut, group.reaches_core, out);
   }

@@ -55,6 +55,7 @@ void walk(const Scene& scene, std::size_t first, std::size_t last, Sink& sink, c
 void spread_series(const Grid& grid, bool binned, const Box& box, const Series& series, double* out);
 
 // Evaluates on the CPU, into out[first, last).
-void walk_and_add(const Scene& scene, std::size_t first, std::size_t last, double* out, const Control& control);
+void walk_and_add(const Scene& scene, std::size_t first, std::size_t last, double* out,
+                  const Control& control);
 
 }  // namespace px

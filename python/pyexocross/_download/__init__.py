@@ -39,17 +39,33 @@ class Connection(TypedDict, total=False):
     verbose: bool
 
 
-def _plan(database: str, species_info: SpeciesInfo, base_url: str | None = None, timeout: float = 60, retries: int = 5, verbose: bool = True) -> tuple[Client, str, list[Target]]:
+def _plan(
+    database: str,
+    species_info: SpeciesInfo,
+    base_url: str | None = None,
+    timeout: float = 60,
+    retries: int = 5,
+    verbose: bool = True,
+) -> tuple[Client, str, list[Target]]:
     try:
         database = OPTIONS["database"].kind.convert(database)
     except ValueError as error:
         raise InputError(f"database: {error}") from None
     if database == "HITEMP":
-        raise InputError("HITEMP needs a login: fetch its files from hitran.org/hitemp, and give them as read_path")
+        raise InputError(
+            "HITEMP needs a login: fetch its files from hitran.org/hitemp, and give them as read_path"
+        )
     catalogue, site = _SITES[database]
-    client, base = Client(timeout, retries, verbose), (base_url or os.environ.get("PYEXOCROSS_BASE_URL") or site).rstrip("/")
+    client, base = (
+        Client(timeout, retries, verbose),
+        (base_url or os.environ.get("PYEXOCROSS_BASE_URL") or site).rstrip("/"),
+    )
     with client.session:
-        targets = [target for request in catalogues.requests_of(species_info) for target in catalogue(client, base, request)]
+        targets = [
+            target
+            for request in catalogues.requests_of(species_info)
+            for target in catalogue(client, base, request)
+        ]
     return client, database, list(dict.fromkeys(targets))
 
 
@@ -87,7 +103,13 @@ def _fetch(client: Client, target: Target, path: Path) -> str:
     return "fetched"
 
 
-def download(database: str, file_path: PathLike, species_info: SpeciesInfo, download: bool = True, **connection: Unpack[Connection]) -> list[str]:
+def download(
+    database: str,
+    file_path: PathLike,
+    species_info: SpeciesInfo,
+    download: bool = True,
+    **connection: Unpack[Connection],
+) -> list[str]:
     """Fetch line lists below ``file_path``, skipping files that are complete, and return their addresses.
 
     ``species_info`` is ``{molecule: {isotopologue: None or options}}`` or ``{atom: options}``; the options are
@@ -109,22 +131,30 @@ def download(database: str, file_path: PathLike, species_info: SpeciesInfo, down
 _download = download
 
 
-def download_exomol(file_path: PathLike, species_info: SpeciesInfo, download: bool = True, **connection: Unpack[Connection]) -> list[str]:
+def download_exomol(
+    file_path: PathLike, species_info: SpeciesInfo, download: bool = True, **connection: Unpack[Connection]
+) -> list[str]:
     """Call ``download`` for ExoMol."""
     return _download("ExoMol", file_path, species_info, download, **connection)
 
 
-def download_exoatom(file_path: PathLike, species_info: SpeciesInfo, download: bool = True, **connection: Unpack[Connection]) -> list[str]:
+def download_exoatom(
+    file_path: PathLike, species_info: SpeciesInfo, download: bool = True, **connection: Unpack[Connection]
+) -> list[str]:
     """Call ``download`` for ExoAtom."""
     return _download("ExoAtom", file_path, species_info, download, **connection)
 
 
-def download_exomolhr(file_path: PathLike, species_info: SpeciesInfo, download: bool = True, **connection: Unpack[Connection]) -> list[str]:
+def download_exomolhr(
+    file_path: PathLike, species_info: SpeciesInfo, download: bool = True, **connection: Unpack[Connection]
+) -> list[str]:
     """Call ``download`` for ExoMolHR."""
     return _download("ExoMolHR", file_path, species_info, download, **connection)
 
 
-def download_hitran(file_path: PathLike, species_info: SpeciesInfo, download: bool = True, **connection: Unpack[Connection]) -> list[str]:
+def download_hitran(
+    file_path: PathLike, species_info: SpeciesInfo, download: bool = True, **connection: Unpack[Connection]
+) -> list[str]:
     """Call ``download`` for HITRAN."""
     return _download("HITRAN", file_path, species_info, download, **connection)
 

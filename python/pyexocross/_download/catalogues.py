@@ -53,7 +53,9 @@ def requests_of(species_info: Mapping[str, Any]) -> Iterator[Request]:
         named = {key: value for key, value in (entry or {}).items() if key not in _OPTIONS}
         for isotopologue, own in (named or {common.get("isotope"): None}).items():
             if not isinstance(own or {}, Mapping):
-                raise InputError(f"{species}: '{isotopologue}' is no option{suggest(str(isotopologue), _OPTIONS)}")
+                raise InputError(
+                    f"{species}: '{isotopologue}' is no option{suggest(str(isotopologue), _OPTIONS)}"
+                )
             for key in set(own or {}) - set(_OPTIONS):
                 raise InputError(f"{species}: '{key}' is no option{suggest(key, _OPTIONS)}")
             yield Request(species.replace("+", "_p"), isotopologue, common | dict(own or {}))
@@ -69,7 +71,9 @@ def _address(base: str, *parts: str) -> str:
 
 def _exomol_sets(client: Client, base: str, molecule: str) -> Iterator[tuple[str, str, bool, list[str]]]:
     """Yield the isotopologue, data set, whether it is recommended, and the paths of its files on the site."""
-    for entry in client.json(f"{base}/api/?{urlencode({'molecule': molecule, 'datatype': 'linelist'})}").values():
+    for entry in client.json(
+        f"{base}/api/?{urlencode({'molecule': molecule, 'datatype': 'linelist'})}"
+    ).values():
         sets = entry.get("linelist") if isinstance(entry, dict) else None
         for name, data in sets.items() if isinstance(sets, dict) else ():
             if isinstance(data, dict) and not name.startswith("xsec-"):
@@ -77,7 +81,12 @@ def _exomol_sets(client: Client, base: str, molecule: str) -> Iterator[tuple[str
                 # Only the path is taken from the answer, so every request goes to the base address.
                 paths = [url[url.index("/db/") :] for url in urls if "/db/" in url]
                 if states := [path for path in paths if ".states" in path]:
-                    yield unquote(states[0]).rpartition("/")[2].partition("__")[0], name, bool(data.get("recommended")), paths
+                    yield (
+                        unquote(states[0]).rpartition("/")[2].partition("__")[0],
+                        name,
+                        bool(data.get("recommended")),
+                        paths,
+                    )
 
 
 def exomol(client: Client, base: str, request: Request) -> Iterator[Target]:
@@ -90,22 +99,36 @@ def exomol(client: Client, base: str, request: Request) -> Iterator[Target]:
     }
     if not chosen:
         known = ", ".join(f"{iso} {name}" for iso, name, _, _ in sets) or "none"
-        raise InputError(f"ExoMol has no {wanted or 'recommended'} line list of {request.isotopologue or molecule}; it has: {known}")
+        raise InputError(
+            f"ExoMol has no {wanted or 'recommended'} line list of {request.isotopologue or molecule}; it has: {known}"
+        )
     for iso, (name, paths) in chosen.items():
         states = next(path for path in paths if ".states" in path)
         stem = states[: states.index(".states")]
         for path in dict.fromkeys([f"{stem}.def.json", f"{stem}.def", f"{stem}.pf", *paths]):
             file = unquote(path).rpartition("/")[2]
             split = re.search(r"__(\d+)-(\d+)\.trans", file)
-            if re.search(r"\.(states|trans|pf|def|def\.json)(\.bz2)?$", file) and not (split and (int(split[2]) <= low or int(split[1]) > high)):
-                yield Target(base + path, _local(request.species, iso, name, file), ".states" not in file and ".trans" not in file)
+            if re.search(r"\.(states|trans|pf|def|def\.json)(\.bz2)?$", file) and not (
+                split and (int(split[2]) <= low or int(split[1]) > high)
+            ):
+                yield Target(
+                    base + path,
+                    _local(request.species, iso, name, file),
+                    ".states" not in file and ".trans" not in file,
+                )
         for file in (f"{iso}__{gas}.broad" for gas in _GASES):
-            yield Target(_address(base, "db", molecule, iso, file), _local(request.species, iso, file), optional=True)
+            yield Target(
+                _address(base, "db", molecule, iso, file), _local(request.species, iso, file), optional=True
+            )
 
 
 def exoatom(client: Client, base: str, request: Request) -> Iterator[Target]:
     dataset = str(request.options.get("dataset") or "NIST")
-    folders = [request.species, *filter(None, [request.isotopologue]), {"nist": "NIST", "kurucz": "Kurucz"}.get(dataset.lower(), dataset)]
+    folders = [
+        request.species,
+        *filter(None, [request.isotopologue]),
+        {"nist": "NIST", "kurucz": "Kurucz"}.get(dataset.lower(), dataset),
+    ]
     for suffix in ("adef.json", "states", "trans", "pf"):
         parts = [*folders, f"{folders[-2]}__{folders[-1]}.{suffix}"]
         yield Target(_address(base, "exoatom", "db", *parts), _local(*parts), optional=suffix == "pf")
@@ -132,17 +155,29 @@ def exomolhr(client: Client, base: str, request: Request) -> Iterator[Target]:
         sets = {request.isotopologue: options["dataset"]}
     else:
         index = _high_resolution_sets(client.json(f"{root}/exomolhr.all.json"))
-        sets = {iso: dataset for names, iso, dataset in index if request.isotopologue == iso or (not request.isotopologue and molecule in names)}
+        sets = {
+            iso: dataset
+            for names, iso, dataset in index
+            if request.isotopologue == iso or (not request.isotopologue and molecule in names)
+        }
     if not sets:
         raise InputError(f"ExoMolHR's index has no {request.isotopologue or molecule}")
     for iso, dataset in sets.items():
         name = f"{molecule}__{iso}__{dataset}"
-        yield Target(_address(root, "pf", f"{iso}__{dataset}.pf"), _local(molecule, iso, f"{iso}__{dataset}.pf"))
+        yield Target(
+            _address(root, "pf", f"{iso}__{dataset}.pf"), _local(molecule, iso, f"{iso}__{dataset}.pf")
+        )
         if not any(options.get(key) is not None for key in ("wn_range", "T", "threshold")):
             yield Target(_address(root, "db", f"{name}.csv"), _local(molecule, iso, f"{name}.csv"))
             continue
         low, high = request.range
-        query = {"iso": iso, "numin": f"{low:.10g}", "numax": f"{min(high, 1e6):.10g}", "T": f"{options.get('T') or 296:g}", "Smin": f"{options.get('threshold') or 0:g}"}
+        query = {
+            "iso": iso,
+            "numin": f"{low:.10g}",
+            "numax": f"{min(high, 1e6):.10g}",
+            "T": f"{options.get('T') or 296:g}",
+            "Smin": f"{options.get('threshold') or 0:g}",
+        }
         file = f"{name}__{query['T']}K__wn{query['numin']}-{query['numax']}__Smin{query['Smin']}.csv"
         yield Target(f"{root}/get-data/?{urlencode(query)}", _local(molecule, iso, file), via_page=True)
 
@@ -159,13 +194,19 @@ def linked_archive(client: Client, url: str) -> str:
 
 def hitran(client: Client, base: str, request: Request) -> Iterator[Target]:
     family = hitran_molecule(request.species)
-    chosen = [one for one in family if not request.isotopologue or one == hitran_isotopologue(request.isotopologue)]
+    chosen = [
+        one for one in family if not request.isotopologue or one == hitran_isotopologue(request.isotopologue)
+    ]
     if not chosen:
-        raise InputError(f"HITRAN has no {request.isotopologue or request.species}; it has: {', '.join(one.slug for one in family) or 'no such molecule'}")
+        raise InputError(
+            f"HITRAN has no {request.isotopologue or request.species}; it has: {', '.join(one.slug for one in family) or 'no such molecule'}"
+        )
     low, high = request.range
     for one in chosen:
         slug = request.isotopologue or one.slug
         stem = os.fspath(_local(request.species, slug, f"{request.species}__{slug}"))
-        query = urlencode({"iso_ids_list": one.global_id, "numin": f"{low:.10g}", "numax": f"{min(high, 1e6):.10g}"})
+        query = urlencode(
+            {"iso_ids_list": one.global_id, "numin": f"{low:.10g}", "numax": f"{min(high, 1e6):.10g}"}
+        )
         yield Target(f"{base}/lbl/api?{query}", Path(f"{stem}.par"))
         yield Target(f"{base}/data/Q/q{one.global_id}.txt", Path(f"{stem}.txt"), optional=True)

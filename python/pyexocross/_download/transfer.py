@@ -48,7 +48,9 @@ def _fault(file: BinaryIO, name: str) -> str | None:
     if name.endswith(".bz2"):
         file.seek(max(size - 11, 0))
         end = int.from_bytes(file.read(), "big")
-        if not start.startswith(b"BZh") or all((end >> 32 + padding) % 2**48 != _END_MARK for padding in range(8)):
+        if not start.startswith(b"BZh") or all(
+            (end >> 32 + padding) % 2**48 != _END_MARK for padding in range(8)
+        ):
             return "the server did not send a whole bzip2 file"
     elif name.endswith(".json"):
         file.seek(0)
@@ -68,7 +70,9 @@ class Client:
         self._timeout, self._retries, self.verbose = timeout, retries, verbose
         self.session = requests.Session()
         # Offsets have to count the file's own bytes.
-        self.session.headers.update({"User-Agent": f"pyexocross/{_core.VERSION}", "Accept-Encoding": "identity"})
+        self.session.headers.update(
+            {"User-Agent": f"pyexocross/{_core.VERSION}", "Accept-Encoding": "identity"}
+        )
 
     def _retrying(self, url: str, attempt: Callable[[], T], progress: Callable[[], int] = int) -> T:
         import requests
@@ -78,14 +82,24 @@ class Client:
         while True:
             try:
                 return attempt()
-            except (_TransientError, requests.ConnectionError, requests.Timeout, requests.exceptions.ChunkedEncodingError, urllib3.exceptions.HTTPError) as error:
+            except (
+                _TransientError,
+                requests.ConnectionError,
+                requests.Timeout,
+                requests.exceptions.ChunkedEncodingError,
+                urllib3.exceptions.HTTPError,
+            ) as error:
                 # A connection that keeps dropping is worth going on with while it gets further.
                 failures = 0 if progress() > furthest else failures + 1
                 furthest = max(furthest, progress())
                 if failures > self._retries:
-                    cause = error if isinstance(error, _TransientError) else "the connection failed or timed out"
+                    cause = (
+                        error if isinstance(error, _TransientError) else "the connection failed or timed out"
+                    )
                     raise DownloadError(f"{url}: gave up after {failures} tries: {cause}") from None
-                time.sleep(min(max(FIRST_WAIT * 2 ** (failures - 1), getattr(error, "wait", 0)), _LONGEST_WAIT))
+                time.sleep(
+                    min(max(FIRST_WAIT * 2 ** (failures - 1), getattr(error, "wait", 0)), _LONGEST_WAIT)
+                )
             except requests.RequestException as error:
                 raise DownloadError(f"{url}: {error}") from None
 
@@ -98,7 +112,9 @@ class Client:
         if status in _TRANSIENT:
             wait = response.headers.get("Retry-After", "")
             raise _TransientError(f"HTTP {status}", float(wait) if wait.isdigit() else 0)
-        hint = "; HITRAN answers so once the daily limit is reached" if status == 403 and "/lbl/" in url else ""
+        hint = (
+            "; HITRAN answers so once the daily limit is reached" if status == 403 and "/lbl/" in url else ""
+        )
         raise DownloadError(f"{url}: HTTP {status} {response.reason}{hint}", status)
 
     def text(self, url: str) -> str:
@@ -112,15 +128,27 @@ class Client:
 
     def _transfer(self, url: str, path: Path, file: BinaryIO, marker: Path) -> None:
         have = file.seek(0, os.SEEK_END)
-        known_url, _, version = (marker.read_text(encoding="utf-8") if marker.exists() else "").partition("\n")
-        headers = {"Range": f"bytes={have}-"} | ({"If-Range": version} if version else {}) if have and known_url == url else None
+        known_url, _, version = (marker.read_text(encoding="utf-8") if marker.exists() else "").partition(
+            "\n"
+        )
+        headers = (
+            {"Range": f"bytes={have}-"} | ({"If-Range": version} if version else {})
+            if have and known_url == url
+            else None
+        )
         with self._get(url, headers) as response:
             version_now = response.headers.get("ETag") or response.headers.get("Last-Modified") or ""
             place = re.fullmatch(r"bytes (\d+)-\d+/(\d+)", response.headers.get("Content-Range", ""))
             if response.status_code == 200:
                 have, length = 0, response.headers.get("Content-Length", "")
                 total = int(length) if length.isdigit() and "Content-Encoding" not in response.headers else 0
-            elif headers and response.status_code == 206 and place and int(place[1]) == have and version_now == version:
+            elif (
+                headers
+                and response.status_code == 206
+                and place
+                and int(place[1]) == have
+                and version_now == version
+            ):
                 total = int(place[2])
             else:
                 file.truncate(0)
@@ -151,7 +179,11 @@ class Client:
             except OSError:  # Some network file systems have no locks.
                 pass
             try:
-                self._retrying(url, lambda: self._transfer(url, path, file, marker), lambda: os.fstat(file.fileno()).st_size)
+                self._retrying(
+                    url,
+                    lambda: self._transfer(url, path, file, marker),
+                    lambda: os.fstat(file.fileno()).st_size,
+                )
                 if fault := _fault(file, path.name):
                     file.truncate(0)
                     raise DownloadError(f"{url}: {fault}")

@@ -39,14 +39,18 @@ class Checkpoint:
     def __init__(self, run: Run, source: LineList, folder: Path, stage: str) -> None:
         self._folder, self._stage = folder, stage
         current = _describe_job(run, source)
-        files = {str(path.resolve()): [path.stat().st_size, path.stat().st_mtime_ns] for path in source.inputs}
+        files = {
+            str(path.resolve()): [path.stat().st_size, path.stat().st_mtime_ns] for path in source.inputs
+        }
         manifest = folder / _MANIFEST
         if manifest.exists():
             try:
                 saved = json.loads(manifest.read_text(encoding="utf-8"))
                 version, job, known = saved["format_version"], dict(saved["job"]), dict(saved["files"])
             except (ValueError, KeyError, TypeError):
-                raise InputError(f"{manifest}: the file is damaged; delete the folder to start again") from None
+                raise InputError(
+                    f"{manifest}: the file is damaged; delete the folder to start again"
+                ) from None
             if version != FORMAT_VERSION:
                 raise InputError(f"{manifest}: format version {version} is unknown to this release")
             differing = sorted(name for name in job | current if job.get(name) != current.get(name))
@@ -55,7 +59,9 @@ class Checkpoint:
             if stage_files is not None and not set(stage_files) <= set(files):
                 differing.append("the input files")
             if differing:
-                raise InputError(f"{folder}: the checkpoint is of a different job ({', '.join(differing[:5])} changed)")
+                raise InputError(
+                    f"{folder}: the checkpoint is of a different job ({', '.join(differing[:5])} changed)"
+                )
             files, stages = known | files, saved.get("stages", {})
         elif any(folder.glob("unit-*.npz")):
             raise InputError(f"{folder}: {_MANIFEST} is missing, so the job of these units is unknown")

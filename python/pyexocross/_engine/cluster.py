@@ -43,7 +43,9 @@ def divide(units: Sequence[Unit], least_lines: int) -> list[Unit]:
 
 def _compute(run: Run, source: LineList, needs: Needs, unit: Unit, gatherers: Sequence[Gatherer]) -> Outcome:
     reports, partials = read_units(run, source, needs, [unit], gatherers)
-    return reports[0], [gatherer.compact(partial) for gatherer, partial in zip(gatherers, partials, strict=True)]
+    return reports[0], [
+        gatherer.compact(partial) for gatherer, partial in zip(gatherers, partials, strict=True)
+    ]
 
 
 class _Worker(threading.local):
@@ -54,7 +56,9 @@ class _Worker(threading.local):
     source: LineList
     gatherers: list[Gatherer]
 
-    def compute(self, token: str, stage: str, job: Job, recipes: Sequence[Any], needs: Needs, unit: Unit) -> Outcome:
+    def compute(
+        self, token: str, stage: str, job: Job, recipes: Sequence[Any], needs: Needs, unit: Unit
+    ) -> Outcome:
         if self.token != token:
             run = Run(job)
             run.silent = True
@@ -83,7 +87,9 @@ def connected(executor: Any) -> Iterator[Any]:
     elif executor is None or hasattr(executor, "submit"):
         yield executor
     else:
-        raise TypeError("executor has to be a concurrent.futures.Executor, a Dask client or a scheduler's address")
+        raise TypeError(
+            "executor has to be a concurrent.futures.Executor, a Dask client or a scheduler's address"
+        )
 
 
 def _in_flight(executor: Any) -> int:
@@ -102,7 +108,12 @@ def _outcomes(
     needs, executor = combined_needs(gatherers), run.executor
     checkpoint = Checkpoint(run, source, run.job.checkpoint, stage) if run.job.checkpoint else None
     job = dataclasses.replace(
-        run.job, executor=None, data=None, verbose=False, threads=run.job.threads or 1, database=source.database
+        run.job,
+        executor=None,
+        data=None,
+        verbose=False,
+        threads=run.job.threads or 1,
+        database=source.database,
     )
     task = (run.token, stage, job, [gatherer.recipe for gatherer in gatherers], needs)
     window = _in_flight(executor) if executor else 1
@@ -128,7 +139,9 @@ def _outcomes(
                 outcome = future.result() if future is not None else None
             if outcome is None:
                 if executor:
-                    run.warn("the executor has lost a worker and stopped; this process does the remaining units")
+                    run.warn(
+                        "the executor has lost a worker and stopped; this process does the remaining units"
+                    )
                 outcome = _compute(run, source, needs, unit, gatherers)
             if checkpoint:
                 checkpoint.save(name, *outcome)

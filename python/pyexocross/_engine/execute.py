@@ -23,10 +23,10 @@ from .._products.sticks import StickSpectra
 from .._products.thermal import CoolingFunction, PartitionFunction, SpecificHeat
 from .._products.to_exomol import ToExoMol
 from .._products.to_hitran import ToHitran
+from .._result import COMBINED, Parameters, Result
 from .._sources.base import LineList
 from .._sources.hitran import HitranList
 from .._sources.opening import open_list
-from .._result import COMBINED, Parameters, Result
 from .cluster import connected, gather
 from .files import check_writable
 from .reading import Reading, combined_needs
@@ -36,7 +36,9 @@ from .run import Run
 def _conversion(run: Run, source: LineList) -> Product:
     target = "ExoMol" if isinstance(source, HitranList) else "HITRAN"
     if run.job.conversion_format not in (None, target):
-        raise InputError(f"{source.database} converts to the {target} format, not to {run.job.conversion_format}")
+        raise InputError(
+            f"{source.database} converts to the {target} format, not to {run.job.conversion_format}"
+        )
     return ToExoMol(run, source) if isinstance(source, HitranList) else ToHitran(run, source)
 
 
@@ -58,9 +60,16 @@ def _products(run: Run, source: LineList) -> dict[str, Product]:
 
 
 def _parameters(job: Job, source: LineList) -> Parameters:
-    settings = job.settings() | {name: getattr(source, name) for name in ("database", "molecule", "isotopologue", "dataset")}
+    settings = job.settings() | {
+        name: getattr(source, name) for name in ("database", "molecule", "isotopologue", "dataset")
+    }
     # The names that PyExoCross gives to some of them.
-    settings |= {"T_list": list(job.temperatures), "P_list": list(job.pressures), "min_wnl": job.min_range, "max_wnl": job.max_range}
+    settings |= {
+        "T_list": list(job.temperatures),
+        "P_list": list(job.pressures),
+        "min_wnl": job.min_range,
+        "max_wnl": job.max_range,
+    }
     settings |= {"predissoc_yn": "NY"[job.predissociation], "refresh_cache": job.refresh}
     return Parameters(settings | ({"N_point": grid_size(job)} if "cross_section" in job.functions else {}))
 
@@ -76,14 +85,20 @@ def _result(run: Run, source: LineList, outcomes: dict[str, Outcome]) -> Result 
     coords: dict[str, Any] = {}
     for outcome in outcomes.values():
         for axis, points in outcome.coords.items():
-            coords.setdefault(axis, {}).update(points if isinstance(points, dict) else dict.fromkeys(outcome.data, points))
-    data, units, counts = ({name: getattr(o, field) for name, o in outcomes.items()} for field in ("data", "units", "counts"))
+            coords.setdefault(axis, {}).update(
+                points if isinstance(points, dict) else dict.fromkeys(outcome.data, points)
+            )
+    data, units, counts = (
+        {name: getattr(o, field) for name, o in outcomes.items()} for field in ("data", "units", "counts")
+    )
     return Result(COMBINED, data, coords, units, parameters, run.timing, counts)
 
 
 def _announce(run: Run, source: LineList) -> None:
     job = run.job
-    run.say(f"pyexocross {_core.VERSION}: {', '.join(job.functions).replace('_', ' ')} of {source.stem} ({source.database}) in {source.folder}")
+    run.say(
+        f"pyexocross {_core.VERSION}: {', '.join(job.functions).replace('_', ' ')} of {source.stem} ({source.database}) in {source.folder}"
+    )
     for name, value in job.settings().items():
         if value is not None and (name == "grid" or value != OPTIONS[name].default):
             run.record(f"  {name} = {value}")
@@ -91,7 +106,9 @@ def _announce(run: Run, source: LineList) -> None:
     if isinstance(source, HitranList) or job.abundance:
         factors = {one.slug: source.abundance(one) for one in source.species}
         natural = all(factors[one.slug] == one.natural_abundance != 1 for one in source.species)
-        run.say(f"abundance{' (terrestrial)' * natural}: {', '.join(f'{slug} {factor:g}' for slug, factor in factors.items())}")
+        run.say(
+            f"abundance{' (terrestrial)' * natural}: {', '.join(f'{slug} {factor:g}' for slug, factor in factors.items())}"
+        )
 
 
 def execute(job: Job) -> Result | None:
@@ -108,18 +125,25 @@ def execute(job: Job) -> Result | None:
                 for product in products.values():
                     product.check_output()
             with run.timed("calculate"):
-                gatherers = list({id(g): g for product in products.values() for g in product.gatherers}.values())
+                gatherers = list(
+                    {id(g): g for product in products.values() for g in product.gatherers}.values()
+                )
                 reading = gather(run, source, gatherers, "lines") if gatherers else Reading()
             with run.timed("save"):
                 outcomes = {name: product.finish(reading) for name, product in products.items()}
-                written = run.outputs.commit(source.inputs | ({job.inp_filepath} if job.inp_filepath else set()))
+                written = run.outputs.commit(
+                    source.inputs | ({job.inp_filepath} if job.inp_filepath else set())
+                )
         for path in sorted(source.inputs):
             run.record(f"input {path}")
         for count, path in enumerate(written):
             (run.say if count < 20 else run.record)(f"wrote {path}")
         if len(written) > 20:
             run.say(f"wrote {len(written)} files in all")
-        run.say("seconds: " + ", ".join(f"{stage} {seconds['system']:.2f}" for stage, seconds in run.timing.items()))
+        run.say(
+            "seconds: "
+            + ", ".join(f"{stage} {seconds['system']:.2f}" for stage, seconds in run.timing.items())
+        )
         return _result(run, source, outcomes)
 
 
@@ -133,4 +157,6 @@ def check(job: Job) -> None:
             product.check_output()
             if product.gatherers:
                 source.units(combined_needs(product.gatherers))
-        run.say(f"{job.inp_filepath}: valid; it asks for {', '.join(job.functions).replace('_', ' ')} of {source.stem}")
+        run.say(
+            f"{job.inp_filepath}: valid; it asks for {', '.join(job.functions).replace('_', ' ')} of {source.stem}"
+        )

@@ -28,7 +28,9 @@ def naming_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise OSError(error.errno, os.strerror(error.errno) if error.errno else str(error), str(path)) from None
+        raise OSError(
+            error.errno, os.strerror(error.errno) if error.errno else str(error), str(path)
+        ) from None
 
 
 @contextlib.contextmanager
@@ -77,7 +79,9 @@ class Outputs:
         protected = {path.resolve() for path in inputs}
         for path in self._staged:
             if path.exists() and (path.resolve() in protected or path.is_dir()):
-                raise InputError(f"{path}: this is an input of the job, or a folder; save the results elsewhere")
+                raise InputError(
+                    f"{path}: this is an input of the job, or a folder; save the results elsewhere"
+                )
         written = list(self._staged)
         for path in written:
             self._staged.pop(path).replace(path)

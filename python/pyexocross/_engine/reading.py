@@ -48,12 +48,16 @@ class Reading:
 
     def add(self, run: Run, unit: Unit, report: Report) -> None:
         self.counts.update(
-            read=report["lines"] + report["skipped"], unreadable=report["skipped"], not_positive=report["not_positive"]
+            read=report["lines"] + report["skipped"],
+            unreadable=report["skipped"],
+            not_positive=report["not_positive"],
         )
         for heading in report["headings"]:
             run.warn(f"{unit.path}: skipped the heading {heading}")
         if report["skipped"]:
-            run.warn(f"skipped {report['skipped']:,} unreadable lines, the first at {report['first_skipped']}")
+            run.warn(
+                f"skipped {report['skipped']:,} unreadable lines, the first at {report['first_skipped']}"
+            )
 
 
 def combined_needs(gatherers: Sequence[Gatherer]) -> Needs:
@@ -117,7 +121,13 @@ def read_units(
         reports, done = [], 0
         with run.bar("lines", sum(unit.size for unit in units)) as bar:
             for unit in units:
-                reports.append(reader.read(into, unit, functools.partial(lambda a, b, part: bar.show(a + b * part), done, unit.size)))
+                reports.append(
+                    reader.read(
+                        into,
+                        unit,
+                        functools.partial(lambda a, b, part: bar.show(a + b * part), done, unit.size),
+                    )
+                )
                 done += unit.size
                 bar.show(done)
         return reports, [collect() for _, collect in started]
@@ -131,7 +141,9 @@ def read_units(
         return attempt()
 
 
-def read_here(run: Run, source: LineList, gatherers: Sequence[Gatherer], needs: Needs | None = None) -> Reading:
+def read_here(
+    run: Run, source: LineList, gatherers: Sequence[Gatherer], needs: Needs | None = None
+) -> Reading:
     needs = needs or combined_needs(gatherers)
     units = source.units(needs)
     reports, partials = read_units(run, source, needs, units, gatherers)

@@ -43,7 +43,12 @@ class Progress:
             make_bar: Any = tqdm
             live = sys.stderr.isatty()
             self._bar = make_bar(
-                **self._settings, unit_scale=True, leave=not live, miniters=0, mininterval=0.2 if live else 5, delay=1e-9
+                **self._settings,
+                unit_scale=True,
+                leave=not live,
+                miniters=0,
+                mininterval=0.2 if live else 5,
+                delay=1e-9,
             )
             # The rate counts from the start of the work, and not from the bar's.
             self._bar.start_t -= time.monotonic() - self._started

@@ -17,7 +17,9 @@ class Backend(Protocol):
 
     name: str
 
-    def load_lines(self, amplitude: Floats, energy: Floats, wavenumber: Floats, upper: Rows, lower: Rows) -> None: ...
+    def load_lines(
+        self, amplitude: Floats, energy: Floats, wavenumber: Floats, upper: Rows, lower: Rows
+    ) -> None: ...
 
     def intensities(self, mode: int, c2_over_t: float, weight: Floats) -> Floats: ...
 
@@ -38,7 +40,9 @@ def _open(run: Run, name: str) -> Backend:
     from .pytorch import TorchBackend
 
     device = {"PyTorch-CUDA": "cuda", "MPS": "mps", "PyTorch-CPU": "cpu"}[name]
-    return TorchBackend(device, "float32" if device == "mps" else job.gpu_precision, job.gpu_batch_lines, run.control)
+    return TorchBackend(
+        device, "float32" if device == "mps" else job.gpu_precision, job.gpu_batch_lines, run.control
+    )
 
 
 def open_device(run: Run) -> Backend | None:

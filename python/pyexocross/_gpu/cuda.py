@@ -28,7 +28,11 @@ def kernel_source() -> str:
             return ""
         seen.add(name)
         rows = (kernel_folder() / name).read_text(encoding="utf-8").splitlines()
-        return "\n".join(expand(row.split('"')[1]) if row.startswith('#include "') else row for row in rows if row != "#pragma once")
+        return "\n".join(
+            expand(row.split('"')[1]) if row.startswith('#include "') else row
+            for row in rows
+            if row != "#pragma once"
+        )
 
     return expand("kernels.cu")
 
@@ -60,14 +64,22 @@ class CudaBackend:
         result: Floats = self._cupy.asnumpy(out)
         return result
 
-    def load_lines(self, amplitude: Floats, energy: Floats, wavenumber: Floats, upper: Rows, lower: Rows) -> None:
+    def load_lines(
+        self, amplitude: Floats, energy: Floats, wavenumber: Floats, upper: Rows, lower: Rows
+    ) -> None:
         with self._cupy.cuda.Device(self._device):
             self._lines = [self._send(column) for column in (amplitude, energy, wavenumber, upper, lower)]
 
     def intensities(self, mode: int, c2_over_t: float, weight: Floats) -> Floats:
         count = self._lines[0].size
         with self._cupy.cuda.Device(self._device):
-            arguments = (np.int32(count), np.int32(mode), np.float64(c2_over_t), *self._lines, self._send(weight))
+            arguments = (
+                np.int32(count),
+                np.int32(mode),
+                np.float64(c2_over_t),
+                *self._lines,
+                self._send(weight),
+            )
             return self._launch(self._intensities, -(-count // _BLOCK), count, *arguments)
 
     def load_sources(self, offset: int, sources: Floats) -> None:
@@ -86,5 +98,7 @@ class CudaBackend:
             factors = self._send(_core.C2 / temperatures)
             for first in range(0, power.size, self._batch_lines):
                 states = [self._send(column[first : first + self._batch_lines]) for column in (power, energy)]
-                total += self._launch(self._cooling, total.size, total.size, np.int32(states[0].size), *states, factors)
+                total += self._launch(
+                    self._cooling, total.size, total.size, np.int32(states[0].size), *states, factors
+                )
         return total

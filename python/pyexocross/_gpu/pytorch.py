@@ -37,7 +37,9 @@ def _ranges(starts: Any, counts: Any) -> Any:
 
 class TorchBackend:
     def __init__(self, device: str, precision: str, batch_lines: int, control: _core.Control) -> None:
-        if not {"cuda": torch.cuda.is_available, "mps": torch.backends.mps.is_available}.get(device, lambda: True)():
+        if not {"cuda": torch.cuda.is_available, "mps": torch.backends.mps.is_available}.get(
+            device, lambda: True
+        )():
             raise RuntimeError(f"PyTorch finds no {device} device")
         self._device, self._real, self._control = torch.device(device), np.dtype(precision), control
         self._pairs = max(batch_lines, _FEWEST_PAIRS)
@@ -46,7 +48,9 @@ class TorchBackend:
 
     def _send(self, values: Any) -> Tensor:
         values = np.asarray(values)
-        return torch.from_numpy(values.astype(self._real if values.dtype.kind == "f" else np.int64)).to(self._device)
+        return torch.from_numpy(values.astype(self._real if values.dtype.kind == "f" else np.int64)).to(
+            self._device
+        )
 
     def _send_pair(self, origin: Any, offset: Any = 0.0) -> tuple[Tensor, Tensor]:
         high = (origin + offset).astype(self._real).astype(np.float64)
@@ -58,7 +62,9 @@ class TorchBackend:
 
     @staticmethod
     def _receive(mantissa: Tensor, power: Tensor) -> Floats:
-        result: Floats = np.ldexp(mantissa.cpu().numpy().astype(np.float64), power.cpu().numpy().clip(-5000, 5000).astype(np.int32))
+        result: Floats = np.ldexp(
+            mantissa.cpu().numpy().astype(np.float64), power.cpu().numpy().clip(-5000, 5000).astype(np.int32)
+        )
         return result
 
     def _boltzmann(self, energy: list[Tensor], c2_over_t: Any) -> tuple[Tensor, Tensor]:
@@ -68,8 +74,13 @@ class TorchBackend:
         whole = torch.round(exact + rest)
         return torch.exp2(((whole - exact) - rest).clamp(-2, 2)), -whole
 
-    def load_lines(self, amplitude: Floats, energy: Floats, wavenumber: Floats, upper: Rows, lower: Rows) -> None:
-        self._amplitude, self._energy = self._send_scaled(amplitude), [self._send(part) for part in _split(energy, 12)]
+    def load_lines(
+        self, amplitude: Floats, energy: Floats, wavenumber: Floats, upper: Rows, lower: Rows
+    ) -> None:
+        self._amplitude, self._energy = (
+            self._send_scaled(amplitude),
+            [self._send(part) for part in _split(energy, 12)],
+        )
         self._wavenumber, self._upper, self._lower = map(self._send, (wavenumber, upper, lower))
 
     def intensities(self, mode: int, c2_over_t: float, weight: Floats) -> Floats:
@@ -97,14 +108,23 @@ class TorchBackend:
                 rows = slice(t, t + self._pairs // states)
                 value, exponent = self._boltzmann(energies, _core.C2 / temperatures[rows, None])
                 top = (exponent + powers).amax(dim=1, keepdim=True)
-                total[rows] += self._receive((value * mantissa * torch.exp2(exponent + powers - top)).sum(dim=1), top[:, 0])
+                total[rows] += self._receive(
+                    (value * mantissa * torch.exp2(exponent + powers - top)).sum(dim=1), top[:, 0]
+                )
         return total
 
     def load_sources(self, offset: int, sources: Floats) -> None:
         origin, shift, strength, alpha, gamma, first, last = sources.T
-        columns = (*self._send_pair(origin, shift), *self._send_scaled(strength), *map(self._send, (alpha, gamma, first.astype(np.int64), last.astype(np.int64))))
+        columns = (
+            *self._send_pair(origin, shift),
+            *self._send_scaled(strength),
+            *map(self._send, (alpha, gamma, first.astype(np.int64), last.astype(np.int64))),
+        )
         names = ("high", "low", "mantissa", "power", "alpha", "gamma", "first", "last")
-        self._sources = {name: torch.cat((self._sources[name][:offset], new)) if offset else new for name, new in zip(names, columns, strict=True)}
+        self._sources = {
+            name: torch.cat((self._sources[name][:offset], new)) if offset else new
+            for name, new in zip(names, columns, strict=True)
+        }
 
     def _evaluate(self, shape: Floats, sources: Any, targets: Floats) -> Floats:
         """Sum ``sources[tile, slot]``, where -1 is padding, at ``targets[tile, point]``."""
@@ -127,7 +147,11 @@ class TorchBackend:
             margin = torch.minimum(-distance(offset - cutoff), distance(offset + cutoff)).clamp(min=0)
             factor, exponent = above_pedestal(int(kind), d, margin, cutoff, alpha, gamma, near)
         else:
-            edges = (distance(below), distance(above), flat(self._send(above - below))) if kind == BINNED_GAUSSIAN else ()
+            edges = (
+                (distance(below), distance(above), flat(self._send(above - below)))
+                if kind == BINNED_GAUSSIAN
+                else ()
+            )
             factor, exponent = profile(int(kind), d, alpha, gamma, near, edges)
         wing = torch.zeros_like(d)
         for start, log_factor, rate in shape[9:].reshape(3, -1).T[: int(pieces)].tolist():
@@ -137,7 +161,11 @@ class TorchBackend:
         fall = ((exponent + wing) * _LOG2_E).reshape(reached.shape)
         power = torch.where(reached, line["power"] - torch.round(fall), torch.full_like(fall, 2 * _NOTHING))
         top = power.amax(dim=2, keepdim=True)
-        terms = line["mantissa"] * factor.reshape(reached.shape) * torch.exp2((power - top) + (torch.round(fall) - fall))
+        terms = (
+            line["mantissa"]
+            * factor.reshape(reached.shape)
+            * torch.exp2((power - top) + (torch.round(fall) - fall))
+        )
         return self._receive(torch.where(reached, terms, torch.zeros_like(terms)).sum(dim=2), top[:, :, 0])
 
     def accumulate(self, shapes: Floats, tiles: Any, spans: Any, targets: Floats) -> Floats:
@@ -147,12 +175,17 @@ class TorchBackend:
         begin, end = spans.astype(np.int64).T
         # Slots number the sources of all spans in a row.
         slot_of_span = np.concatenate([[0], np.cumsum(end - begin)])
-        first_slot, slots = slot_of_span[first_span], slot_of_span[first_span + span_count] - slot_of_span[first_span]
+        first_slot, slots = (
+            slot_of_span[first_span],
+            slot_of_span[first_span + span_count] - slot_of_span[first_span],
+        )
         most = self._pairs // _core.TILE_TARGETS
         parts = -(-slots // most)
         tile, part = np.repeat(np.arange(len(tiles)), parts), _ranges(np.zeros_like(parts), parts)
         first_slot, slots = first_slot[tile] + part * most, np.minimum(slots[tile] - part * most, most)
-        sizes = np.column_stack([shape[tile], np.ceil(2 * np.log2(slots)), np.ceil(np.log2(target_count[tile]))])
+        sizes = np.column_stack(
+            [shape[tile], np.ceil(2 * np.log2(slots)), np.ceil(np.log2(target_count[tile]))]
+        )
         group = np.unique(sizes, axis=0, return_inverse=True)[1].ravel()
         order = np.argsort(group, kind="stable")
         for members in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
@@ -162,8 +195,12 @@ class TorchBackend:
                 self._control.check()
                 slot = first_slot[rows, None] + np.minimum(np.arange(width), slots[rows, None] - 1)
                 span = np.searchsorted(slot_of_span, slot, side="right") - 1
-                sources = np.where(np.arange(width) < slots[rows, None], begin[span] + slot - slot_of_span[span], -1)
+                sources = np.where(
+                    np.arange(width) < slots[rows, None], begin[span] + slot - slot_of_span[span], -1
+                )
                 real = np.arange(points) < target_count[tile[rows], None]
                 at = first_target[tile[rows], None] + np.arange(points) * real
-                np.add.at(out, at[real], self._evaluate(shapes[shape[tile[rows[0]]]], sources, targets[at])[real])
+                np.add.at(
+                    out, at[real], self._evaluate(shapes[shape[tile[rows[0]]]], sources, targets[at])[real]
+                )
         return out

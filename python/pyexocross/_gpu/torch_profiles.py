@@ -17,8 +17,13 @@ GAUSSIAN, BINNED_GAUSSIAN, LORENTZIAN, VOIGT, HUMLICEK = range(5)
 SQRT_LN2 = math.sqrt(math.log(2))
 _TERMS = 11
 _STEP = math.sqrt(math.pi / _TERMS)
-_HERMITE = [(float(t), float(w) / math.sqrt(math.pi)) for t, w in zip(*np.polynomial.hermite.hermgauss(8), strict=True)]
-_LEGENDRE = [(float(t + 1) / 2, float(w) / 2) for t, w in zip(*np.polynomial.legendre.leggauss(6), strict=True)]
+_HERMITE = [
+    (float(t), float(w) / math.sqrt(math.pi))
+    for t, w in zip(*np.polynomial.hermite.hermgauss(8), strict=True)
+]
+_LEGENDRE = [
+    (float(t + 1) / 2, float(w) / 2) for t, w in zip(*np.polynomial.legendre.leggauss(6), strict=True)
+]
 
 
 def _pole_weight(y: Tensor) -> Tensor:
@@ -77,7 +82,9 @@ def _binned_gaussian(below: Tensor, above: Tensor, width: Tensor, alpha: Tensor)
     start = torch.where(across, a, near)
     drop = [torch.where(across, (a + t * span) ** 2, t * span * (2 * start + t * span)) for t, _ in _LEGENDRE]
     mean = sum(w * torch.exp(-fall) for fall, (_, w) in zip(drop, _LEGENDRE, strict=True))
-    return torch.where(span * (1 + far) < 0.5, mean * scale / math.sqrt(math.pi), area / (2 * width)), exponent
+    return torch.where(
+        span * (1 + far) < 0.5, mean * scale / math.sqrt(math.pi), area / (2 * width)
+    ), exponent
 
 
 def _real_of_ratio(z: tuple[Tensor, Tensor], top: tuple[float, ...], bottom: tuple[float, ...]) -> Tensor:
@@ -104,15 +111,23 @@ def _humlicek(d: Tensor, alpha: Tensor, gamma: Tensor) -> Tensor:
     first = 0.5641896 * y / (r + 0.5 - 2 * x * x / (r + 0.5))
     t = (y.clamp(max=15), -x.clamp(max=15))
     second = _real_of_ratio(t, _in_square((1.410474, 0.5641896), True), _in_square((0.75, 3, 1), False))
-    third = _real_of_ratio(t, (16.4955, 20.20933, 11.96482, 3.778987, 0.5642236), (16.4955, 38.82363, 39.27121, 21.69274, 6.699398, 1))
+    third = _real_of_ratio(
+        t,
+        (16.4955, 20.20933, 11.96482, 3.778987, 0.5642236),
+        (16.4955, 38.82363, 39.27121, 21.69274, 6.699398, 1),
+    )
     top = _in_square((36183.31, -3321.9905, 1540.787, -219.0313, 35.76683, -1.320522, 0.56419), True)
     bottom = _in_square((32066.6, -24322.84, 9022.228, -2186.181, 364.2191, -61.57037, 1.841439, -1), False)
     fourth = torch.exp((y * y - x * x).clamp(max=50)) * torch.cos(2 * x * y) - _real_of_ratio(t, top, bottom)
     inner = torch.where(y >= 0.195 * x - 0.176, third, fourth)
-    return scale / math.sqrt(math.pi) * torch.where(x + y >= 15, first, torch.where(x + y >= 5.5, second, inner))
+    return (
+        scale / math.sqrt(math.pi) * torch.where(x + y >= 15, first, torch.where(x + y >= 5.5, second, inner))
+    )
 
 
-def profile(kind: int, d: Tensor, alpha: Tensor, gamma: Tensor, near: Tensor, edges: tuple[Tensor, ...] = ()) -> tuple[Tensor, Tensor]:
+def profile(
+    kind: int, d: Tensor, alpha: Tensor, gamma: Tensor, near: Tensor, edges: tuple[Tensor, ...] = ()
+) -> tuple[Tensor, Tensor]:
     """``edges`` are the distances of a bin's two edges, and its width."""
     if kind == VOIGT:
         return _voigt(d, alpha, gamma, near)
@@ -124,7 +139,9 @@ def profile(kind: int, d: Tensor, alpha: Tensor, gamma: Tensor, near: Tensor, ed
     return factor, torch.zeros_like(d)
 
 
-def above_pedestal(kind: int, d: Tensor, margin: Tensor, cutoff: float, alpha: Tensor, gamma: Tensor, near: Tensor) -> tuple[Tensor, Tensor]:
+def above_pedestal(
+    kind: int, d: Tensor, margin: Tensor, cutoff: float, alpha: Tensor, gamma: Tensor, near: Tensor
+) -> tuple[Tensor, Tensor]:
     """Return f(d) - f(cutoff), where ``margin`` is cutoff - |d|. Near the cut-off the two nearly cancel."""
     distance, end = d.abs(), torch.full_like(d, cutoff)
     factor, exponent = profile(kind, d, alpha, gamma, near)
@@ -137,7 +154,10 @@ def above_pedestal(kind: int, d: Tensor, margin: Tensor, cutoff: float, alpha: T
     # Each Lorentzian's difference has the margin as an exact factor.
     sigma = alpha / SQRT_LN2 * (kind == VOIGT)
     exact = sum(
-        w * (end + distance - 2 * t * sigma) / ((distance - t * sigma) ** 2 + gamma * gamma) / ((end - t * sigma) ** 2 + gamma * gamma)
+        w
+        * (end + distance - 2 * t * sigma)
+        / ((distance - t * sigma) ** 2 + gamma * gamma)
+        / ((end - t * sigma) ** 2 + gamma * gamma)
         for t, w in _HERMITE
     )
     in_wing = d * d + gamma * gamma >= near * alpha * alpha

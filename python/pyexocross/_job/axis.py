@@ -52,7 +52,9 @@ def grid_points(job: Job) -> Floats:
     if job.resolving_power:
         return job.min_range * np.exp(np.arange(size, dtype=np.float64) / job.resolving_power)
     end = job.min_range + (size - 1) * job.bin_size if job.bin_size else job.max_range
-    return np.linspace(job.min_range, job.max_range if math.isclose(end, job.max_range, rel_tol=1e-14) else end, size)
+    return np.linspace(
+        job.min_range, job.max_range if math.isclose(end, job.max_range, rel_tol=1e-14) else end, size
+    )
 
 
 def rising_wavenumbers(points: Floats, unit: str) -> tuple[Floats, slice]:

@@ -90,7 +90,10 @@ class _Builder:
         if not chosen:
             values["bin_size"] = 0.1
         if values["grid"] is not None:
-            values["min_range"], values["max_range"] = float(values["grid"].min()), float(values["grid"].max())
+            values["min_range"], values["max_range"] = (
+                float(values["grid"].min()),
+                float(values["grid"].max()),
+            )
         elif values["min_range"] >= values["max_range"]:
             self.refuse("max_range", "the range has to run from a lower to a higher value")
         if values["min_range"] <= 0 and (values["wn_wl"] == "WL" or values["resolving_power"]):
@@ -129,7 +132,9 @@ class _Builder:
             "D": len(values["trot_list"]),
         }.get(method, len(values["temperatures"]))
         if populations * len(values["pressures"]) > MAX_CONDITIONS:
-            self.refuse("pressures", f"with the temperatures, more than the limit of {MAX_CONDITIONS:,} conditions")
+            self.refuse(
+                "pressures", f"with the temperatures, more than the limit of {MAX_CONDITIONS:,} conditions"
+            )
 
     def others(self) -> None:
         values = self.values

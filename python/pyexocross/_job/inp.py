@@ -116,7 +116,10 @@ def read_inp(path: Path, functions: tuple[str, ...] | None) -> tuple[tuple[str, 
         functions = tuple(name for name in FUNCTIONS if name in on)
 
     if set(functions) & set(OPTIONS["nlte_method"].section.functions):
-        state = read(_EQUILIBRIUM, values.choice("LTE", "Non-LTE", L="LTE", N="Non-LTE", NLTE="Non-LTE", NonLTE="Non-LTE"))
+        state = read(
+            _EQUILIBRIUM,
+            values.choice("LTE", "Non-LTE", L="LTE", N="Non-LTE", NLTE="Non-LTE", NonLTE="Non-LTE"),
+        )
         if state == "Non-LTE" and "NLTEMethod" not in keys:
             raise InputError(f"{path}: Non-LTE needs NLTEMethod T, D or P")
         if state == "LTE":

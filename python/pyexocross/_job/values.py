@@ -189,7 +189,9 @@ def _wings(value: Any) -> str | tuple[tuple[float, float], ...]:
         value = [item.split(":") for item in _words(value)]
     rows = [[_number(part) for part in _as_list(row)] for row in _as_list(value)]
     if not 1 <= len(rows) <= _core.MAX_WING_PIECES or any(len(row) != 2 for row in rows):
-        raise ValueError(f"give 'pedestal', 'hartmann', or 1 to {_core.MAX_WING_PIECES} (distance, factor) pairs")
+        raise ValueError(
+            f"give 'pedestal', 'hartmann', or 1 to {_core.MAX_WING_PIECES} (distance, factor) pairs"
+        )
     distances, factors = np.array(rows).T
     if distances[0] <= 0 or (np.diff(distances) <= 0).any() or (factors <= 0).any():
         raise ValueError("the distances have to rise from above 0, and the factors to be above 0")

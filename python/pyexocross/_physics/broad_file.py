@@ -72,17 +72,25 @@ def _recipe(states: States, names: list[str], rows: dict[Key, int]) -> _core.Rec
         labels = [states.label(names[i][:-1]) for i in places]
         sides.append((_state_codes(labels, len(states), keys), [keys[part] for part in parts]))
     (upper, upper_keys), (lower, lower_keys) = sides
-    return _core.Recipe(upper, lower, {u << 32 | k: row for u, k, row in zip(upper_keys, lower_keys, rows.values(), strict=True)})
+    return _core.Recipe(
+        upper,
+        lower,
+        {u << 32 | k: row for u, k, row in zip(upper_keys, lower_keys, rows.values(), strict=True)},
+    )
 
 
-def read_broad_file(run: Run, source: LineList, gas: str, path: Path, fallback: tuple[float, float]) -> GasTable:
+def read_broad_file(
+    run: Run, source: LineList, gas: str, path: Path, fallback: tuple[float, float]
+) -> GasTable:
     states, declared = source.states(), source.definition.recipes.get(gas.lower(), {})
     values = [fallback]
     groups: dict[tuple[str, tuple[str, ...]], dict[Key, int]] = defaultdict(dict)
     spelling = {code.lower(): code for code in (*_CODES, "m1", *declared)}
     for line, fields in table_rows(path, first_number=1):
         code = fields[0] if fields[0] in declared else spelling.get(fields[0].lower(), fields[0])
-        gamma, exponent = (field_number(path, line, fields, i, name) for i, name in ((1, "width"), (2, "exponent")))
+        gamma, exponent = (
+            field_number(path, line, fields, i, name) for i, name in ((1, "width"), (2, "exponent"))
+        )
         field_number(path, line, fields, 3, "quantum number")
         if gamma < 0:
             raise InputError(f"{path}, line {line}: the width {gamma:g} is negative")
@@ -111,7 +119,9 @@ def read_broad_file(run: Run, source: LineList, gas: str, path: Path, fallback: 
     if by_j:
         # A J between two rows takes the lower, and one past the last takes that.
         known = sorted(by_j)
-        row_of_lower = np.array([by_j[j] for j in known])[(np.searchsorted(known, states.j, side="right") - 1).clip(0)]
+        row_of_lower = np.array([by_j[j] for j in known])[
+            (np.searchsorted(known, states.j, side="right") - 1).clip(0)
+        ]
     else:
         run.warn(f"{path}: there are no a0 rows, so lines that no row matches take the default width")
         row_of_lower = np.zeros(len(states), dtype=np.int64)

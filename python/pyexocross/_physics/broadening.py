@@ -28,20 +28,26 @@ def wing_pieces(wings: str | tuple[tuple[float, float], ...] | None) -> list[tup
     if wings is None or isinstance(wings, str):
         return []
     pieces = []
-    for (start, factor), (end, next_factor) in zip(wings, (*wings[1:], (math.inf, wings[-1][1])), strict=True):
+    for (start, factor), (end, next_factor) in zip(
+        wings, (*wings[1:], (math.inf, wings[-1][1])), strict=True
+    ):
         rate = math.log(factor / next_factor) / (end - start)
         pieces.append((start, math.log(factor) + rate * start, rate))
     return pieces
 
 
 def sum_settings(job: Job) -> _core.SumSettings:
-    return _core.SumSettings(job.profile, job.cutoff or math.inf, job.rtol, job.wings == "pedestal", wing_pieces(job.wings))
+    return _core.SumSettings(
+        job.profile, job.cutoff or math.inf, job.rtol, job.wings == "pedestal", wing_pieces(job.wings)
+    )
 
 
 def _join(gases: Sequence[tuple[GasTable, float]]) -> list[_core.BroadeningTable]:
     """Gases that go by the lower state alone share one table, and so one look-up a line."""
     tables = [
-        _core.BroadeningTable((share * gas.gamma)[:, None], gas.exponent[:, None], gas.recipes, gas.row_of_lower)
+        _core.BroadeningTable(
+            (share * gas.gamma)[:, None], gas.exponent[:, None], gas.recipes, gas.row_of_lower
+        )
         for gas, share in gases
         if gas.recipes
     ]
@@ -59,7 +65,11 @@ def _join(gases: Sequence[tuple[GasTable, float]]) -> list[_core.BroadeningTable
 
 
 def mixture(
-    run: Run, source: LineList, shares: Sequence[tuple[str, float]], gammas: Sequence[float] = (), exponents: Sequence[float] = ()
+    run: Run,
+    source: LineList,
+    shares: Sequence[tuple[str, float]],
+    gammas: Sequence[float] = (),
+    exponents: Sequence[float] = (),
 ) -> _core.Broadening:
     """Return the pressure broadening by a mixture; the user's values, if any, replace each gas's."""
     broadening, gases = _core.Broadening(), []
@@ -67,8 +77,13 @@ def mixture(
     for i, (name, share) in enumerate(shares):
         gas, path = name.lower(), None if own else source.broadening_file(name)
         if gammas or gas == "default":
-            constant = (gammas[i] if gammas else DEFAULT_GAS[0], exponents[i] if exponents else DEFAULT_GAS[1])
-            gases.append((GasTable(np.array(constant[:1]), np.array(constant[1:]), [], np.zeros(0, np.int64)), share))
+            constant = (
+                gammas[i] if gammas else DEFAULT_GAS[0],
+                exponents[i] if exponents else DEFAULT_GAS[1],
+            )
+            gases.append(
+                (GasTable(np.array(constant[:1]), np.array(constant[1:]), [], np.zeros(0, np.int64)), share)
+            )
         elif gas in own and not exponents:
             setattr(broadening, f"{gas}_share", getattr(broadening, f"{gas}_share") + share)
         elif gas in own:
@@ -81,7 +96,9 @@ def mixture(
             gases.append((table, share))
         else:
             known = [*own] or [path.stem.rpartition("__")[2] for path in source.broadening_files().values()]
-            raise InputError(f"{source.folder}: no broadening data for '{name}'; the broadeners are {', '.join([*known, 'Default'])}")
+            raise InputError(
+                f"{source.folder}: no broadening data for '{name}'; the broadeners are {', '.join([*known, 'Default'])}"
+            )
     broadening.tables = _join(gases)
     return broadening
 
@@ -95,11 +112,19 @@ def job_broadening(run: Run, source: LineList) -> _core.Broadening:
             run.warn(f"the broadeners' ratios sum to {sum(job.ratios):g}, not 1; they are used as given")
         broadening = mixture(run, source, shares, job.gamma_broadening, job.n_broadening)
     if profile.uses_gamma:
-        broadening.lorentz, broadening.lorentz_constant = _SOURCES[job.lorentzian_hwhm_yn or "N"], job.gamma_hwhm or 0
+        broadening.lorentz, broadening.lorentz_constant = (
+            _SOURCES[job.lorentzian_hwhm_yn or "N"],
+            job.gamma_hwhm or 0,
+        )
         if isinstance(source, HitranList) and job.pressure_shift:
             broadening.shift_share = sum(share for name, share in shares if name.lower() == "air")
     if profile.uses_alpha and "Doppler" not in job.profile:
-        broadening.doppler, broadening.doppler_constant = _SOURCES[job.doppler_hwhm_yn or "N"], job.alpha_hwhm or 0
+        broadening.doppler, broadening.doppler_constant = (
+            _SOURCES[job.doppler_hwhm_yn or "N"],
+            job.alpha_hwhm or 0,
+        )
     if profile.uses_alpha and broadening.doppler == _SOURCES["N"] and math.isnan(source.species[0].mass):
-        raise InputError(f"{source.folder}: neither a definition nor the name gives the mass; name the isotopologue, as in 1H2-16O")
+        raise InputError(
+            f"{source.folder}: neither a definition nor the name gives the mass; name the isotopologue, as in 1H2-16O"
+        )
     return broadening

@@ -15,7 +15,12 @@ from .._sources.states import Label, Value, label_value
 from .._types import Flags
 
 # Reasons that the user chose, and the setting behind each.
-_CHOSEN = {"uncertainty": "UncFilter", "threshold": "Threshold", "other_species": "the choice of species", "unlabelled": "the need for labels"}
+_CHOSEN = {
+    "uncertainty": "UncFilter",
+    "threshold": "Threshold",
+    "other_species": "the choice of species",
+    "unlabelled": "the need for labels",
+}
 
 
 def _quantum_filter(label: Label, pairs: tuple[tuple[str, str], ...]) -> _core.StateFilter:
@@ -26,7 +31,9 @@ def _quantum_filter(label: Label, pairs: tuple[tuple[str, str], ...]) -> _core.S
     allowed = np.zeros((len(classes) + 1,) * 2, dtype=np.uint8)
     for pair in pairs:
         allowed[tuple(classes[label_value(side)] if side else slice(None) for side in pair)] = 1
-    return _core.StateFilter(np.array([classes.get(value, 0) for value in label.values])[label.codes], allowed)
+    return _core.StateFilter(
+        np.array([classes.get(value, 0) for value in label.values])[label.codes], allowed
+    )
 
 
 class Filters:
@@ -66,7 +73,10 @@ class Filters:
 
     def tally(self, counts: _core.SelectionCounts) -> Counter[str]:
         tally = Counter(
-            used=counts.kept, other_species=counts.other_species, unknown_energy=counts.unknown_energy, uncertainty=counts.uncertain
+            used=counts.kept,
+            other_species=counts.other_species,
+            unknown_energy=counts.unknown_energy,
+            uncertainty=counts.uncertain,
         )
         tally.update(dict(zip(self._reasons, counts.filtered, strict=False)))
         return tally
@@ -74,11 +84,16 @@ class Filters:
 
 def account(run: Run, title: str, read: Counter[str], tally: Counter[str]) -> dict[str, int]:
     """Log where the lines went, and return the counts. Refuses filters that leave nothing."""
-    dropped = {reason: int(count) for reason, count in (read + tally).items() if reason not in ("read", "used")}
+    dropped = {
+        reason: int(count) for reason, count in (read + tally).items() if reason not in ("read", "used")
+    }
     if outside := read["read"] - tally["used"] - sum(dropped.values()):
         dropped["outside_range"] = int(outside)
     listed = ", ".join(f"{count:,} {reason.replace('_', ' ')}" for reason, count in dropped.items())
-    run.say(f"{title}: {read['read']:,} lines read, {tally['used']:,} used" + (f"; dropped: {listed}" if listed else ""))
+    run.say(
+        f"{title}: {read['read']:,} lines read, {tally['used']:,} used"
+        + (f"; dropped: {listed}" if listed else "")
+    )
     if tally["unknown_energy"]:
         run.warn(f"{title}: {tally['unknown_energy']:,} lines have no known lower energy and cannot be used")
     if not tally["used"]:

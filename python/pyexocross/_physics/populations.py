@@ -11,11 +11,11 @@ from .._engine.resources import require_memory
 from .._engine.run import Run
 from .._errors import InputError
 from .._job.options import Job
+from .._result import Condition
 from .._sources.base import LineList
 from .._sources.states import States, joint_classes
 from .._text import field_number, table_rows
 from .._types import Flags, Floats
-from .._result import Condition
 
 NO_WEIGHTS = np.zeros(0)
 
@@ -36,7 +36,9 @@ def _read_state_values(path: Path, states: States) -> Floats:
         value = field_number(path, line, fields, 1, "population")
         state = int(fields[0]) if fields[0].isdigit() else int(whole)
         if len(fields) > 2:
-            raise InputError(f"{path}, line {line}: {len(fields)} fields, not a state id and a value; with decimal commas, separate by ';'")
+            raise InputError(
+                f"{path}, line {line}: {len(fields)} fields, not a state id and a value; with decimal commas, separate by ';'"
+            )
         if whole % 1 or not 0 <= state < 10**18:
             raise InputError(f"{path}, line {line}: '{fields[0]}' is not a state id")
         if value < 0:
@@ -48,7 +50,9 @@ def _read_state_values(path: Path, states: States) -> Floats:
     order = np.argsort(states.ids)
     found = order[np.searchsorted(states.ids, ids, sorter=order).clip(max=len(states) - 1)]
     if (unknown := ids[states.ids[found] != ids]).size:
-        raise InputError(f"{path}, line {rows[int(unknown[0])][0]}: state {unknown[0]} is not in {states.origin}")
+        raise InputError(
+            f"{path}, line {rows[int(unknown[0])][0]}: state {unknown[0]} is not in {states.origin}"
+        )
     values = np.zeros(len(states))
     values[found] = [value for _, value in rows.values()]
     if not values.any():
@@ -70,7 +74,11 @@ def _vibronic_energies(states: States, labels: tuple[str, ...]) -> Floats:
 
 def weights_from_populations(states: States, populations: Floats, origin: object) -> Floats:
     """Turn each state's population into its share of the whole, over its degeneracy."""
-    if populations.shape != (len(states),) or not (np.isfinite(populations) & (populations >= 0)).all() or not populations.any():
+    if (
+        populations.shape != (len(states),)
+        or not (np.isfinite(populations) & (populations >= 0)).all()
+        or not populations.any()
+    ):
         raise InputError(f"{origin}: give {len(states)} finite values, none negative and not all 0")
     if (empty := (populations > 0) & (states.g == 0)).any():
         raise InputError(f"{origin}: state {states.ids[empty][0]} has a population but a degeneracy of 0")
@@ -87,7 +95,9 @@ class Populations:
 
     def thermal(self, temperatures: tuple[float, ...]) -> list[_core.Population]:
         source = self._source
-        scales = np.array([source.abundance(one) / source.partition(one, temperatures) for one in source.species]).T
+        scales = np.array(
+            [source.abundance(one) / source.partition(one, temperatures) for one in source.species]
+        ).T
         return [
             _core.Population(temperature, source.per_species(scale.tolist(), 0.0), NO_WEIGHTS, False)
             for temperature, scale in zip(temperatures, scales, strict=True)
@@ -97,12 +107,18 @@ class Populations:
         source, job = self._source, self._run.job
         scale = source.per_species([source.abundance(one) for one in source.species], 0.0)
         # With two temperatures, the model's stimulated emission is that of the populations.
-        return _core.Population(temperature, scale, weights, job.nlte_method == "T" or job.stimulated_emission == "populations")
+        return _core.Population(
+            temperature, scale, weights, job.nlte_method == "T" or job.stimulated_emission == "populations"
+        )
 
     def _file(self) -> Path:
         job = self._run.job
         name = Path(job.nlte_path or "").expanduser()
-        path = self._source.folder / name if (self._source.folder / name).is_file() else job.working_folder / name
+        path = (
+            self._source.folder / name
+            if (self._source.folder / name).is_file()
+            else job.working_folder / name
+        )
         self._source.inputs.add(path)
         return path
 
@@ -119,7 +135,9 @@ class Populations:
 
     def _out_of_lte(self) -> list[_core.Population]:
         run, job, states = self._run, self._run.job, self._source.states()
-        require_memory(8 * len(states) * len(self.conditions), "the states' populations", "ask for fewer temperatures")
+        require_memory(
+            8 * len(states) * len(self.conditions), "the states' populations", "ask for fewer temperatures"
+        )
         if job.nlte_method == "P":
             weights = weights_from_populations(states, _read_state_values(self._file(), states), self._file())
             return [self.weighted(temperature, weights) for temperature in job.temperatures]
@@ -139,13 +157,21 @@ class Populations:
         unplaced = np.isnan(vibronic)
         if unplaced.any():
             self.left_out = unplaced
-            run.warn(f"{unplaced.sum():,} states lack vibrational labels or belong to other species, and are left out")
+            run.warn(
+                f"{unplaced.sum():,} states lack vibrational labels or belong to other species, and are left out"
+            )
         if self._source.self_contained:
-            run.warn(f"{self._source.stem}: the sum over states covers only the states that the lines mention")
+            run.warn(
+                f"{self._source.stem}: the sum over states covers only the states that the lines mention"
+            )
         density = _read_state_values(self._file(), states) if job.nlte_method == "D" else np.ones(len(states))
         populations = []
         for condition in self.conditions:
             rotational = condition.Trot or 0
-            exponent = (states.energy - vibronic) / rotational + (vibronic / condition.Tvib if condition.Tvib else 0)
-            populations.append(self.weighted(rotational, self._boltzmann(states, _core.C2 * exponent, density)))
+            exponent = (states.energy - vibronic) / rotational + (
+                vibronic / condition.Tvib if condition.Tvib else 0
+            )
+            populations.append(
+                self.weighted(rotational, self._boltzmann(states, _core.C2 * exponent, density))
+            )
         return populations

@@ -17,8 +17,8 @@ from .._engine.run import Run
 from .._job.axis import convert_axis, grid_size
 from .._job.options import Job
 from .._plot import Style
-from .._sources.base import LineList
 from .._result import Condition
+from .._sources.base import LineList
 
 
 @dataclass
@@ -70,15 +70,29 @@ class Product(ABC):
 
         if not setting(f"plot_{product}", job.plot):
             return None
-        unit, axis = setting(f"plot_{product}_unit", job.plot_unit), setting(f"plot_{product}_wn_wl", job.plot_wn_wl)
+        unit, axis = (
+            setting(f"plot_{product}_unit", job.plot_unit),
+            setting(f"plot_{product}_wn_wl", job.plot_wn_wl),
+        )
         unit = "cm-1" if axis == "WN" else unit or job.wn_wl_unit
         if axis == "WL" and unit == "cm-1":
             unit = "um"
-        return Style(unit, setting(f"plot_{product}_method", job.plot_method) == "log", setting(f"limit_yaxis_{product}", job.limit_yaxis))
+        return Style(
+            unit,
+            setting(f"plot_{product}_method", job.plot_method) == "log",
+            setting(f"limit_yaxis_{product}", job.limit_yaxis),
+        )
 
-    def spectrum_name(self, condition: Condition, *, profile: bool = False, plot_unit: str | None = None) -> str:
+    def spectrum_name(
+        self, condition: Condition, *, profile: bool = False, plot_unit: str | None = None
+    ) -> str:
         job = self.job
-        parts = [*self.species_prefix(), self.source.dataset, *_condition_parts(job, condition), _range_part(job, plot_unit)]
+        parts = [
+            *self.species_prefix(),
+            self.source.dataset,
+            *_condition_parts(job, condition),
+            _range_part(job, plot_unit),
+        ]
         parts += [f"unc{job.unc_filter}", f"thres{job.threshold}"]
         shape = [_grid_part(job), f"Cutoff{job.cutoff}", job.profile] if profile else []
         kind = [self.source.database, job.abs_emi]
@@ -91,7 +105,9 @@ class Product(ABC):
 def _pressure_text(pressure: float, all_pressures: tuple[float, ...]) -> str:
     if 0.001 <= pressure < 1000:
         return str(float(pressure))
-    others = [other for other in all_pressures if other != pressure and math.isclose(other, pressure, rel_tol=0.02)]
+    others = [
+        other for other in all_pressures if other != pressure and math.isclose(other, pressure, rel_tol=0.02)
+    ]
     digits = next(d for d in range(2, 18) if all(f"{other:.{d}e}" != f"{pressure:.{d}e}" for other in others))
     return f"{pressure:.{digits}e}"
 
@@ -115,7 +131,9 @@ def _grid_part(job: Job) -> str:
         return f"Grid{job.grid.size}"
     if job.resolving_power:
         return f"R{job.resolving_power:.10g}"
-    return f"BinSize{job.bin_size or (job.max_range - job.min_range) / (grid_size(job) - 1):.4f}{job.wn_wl_unit}"
+    return (
+        f"BinSize{job.bin_size or (job.max_range - job.min_range) / (grid_size(job) - 1):.4f}{job.wn_wl_unit}"
+    )
 
 
 def pack_counts(counts: Counter[str]) -> Partial:
@@ -123,4 +141,6 @@ def pack_counts(counts: Counter[str]) -> Partial:
 
 
 def unpack_counts(partial: Partial) -> dict[str, int]:
-    return {key.removeprefix("count "): int(value) for key, value in partial.items() if key.startswith("count ")}
+    return {
+        key.removeprefix("count "): int(value) for key, value in partial.items() if key.startswith("count ")
+    }

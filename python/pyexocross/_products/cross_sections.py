@@ -57,7 +57,14 @@ class Spectrum:
     """Everything that the core needs to sum a job's lines on a rising grid of wavenumbers."""
 
     def __init__(
-        self, run: Run, source: LineList, populations: Populations, points: Floats, edges: Floats | None, lifetimes: Floats | None, highest_pressure: float
+        self,
+        run: Run,
+        source: LineList,
+        populations: Populations,
+        points: Floats,
+        edges: Floats | None,
+        lifetimes: Floats | None,
+        highest_pressure: float,
     ) -> None:
         job = run.job
         broadening = job_broadening(run, source)
@@ -79,7 +86,13 @@ class Spectrum:
             job.gamma_hwhm_colid if broadening.lorentz == column else None,
         )
         self.model = _core.SpectrumModel(
-            _core.Grid(points, edges), sum_settings(job), self.filters.selection, source.core_species(), broadening, job.abs_emi == "Em", job.threshold or 0
+            _core.Grid(points, edges),
+            sum_settings(job),
+            self.filters.selection,
+            source.core_species(),
+            broadening,
+            job.abs_emi == "Em",
+            job.threshold or 0,
         )
 
 
@@ -87,14 +100,21 @@ class CrossSectionSums(Gatherer):
     """Sums on the job's grid, or on a slab of a table: its points and the edges of its bins."""
 
     def __init__(
-        self, run: Run, source: LineList, slab: tuple[Floats, Floats] | None, lifetimes: Floats | None, populations: Populations | None = None
+        self,
+        run: Run,
+        source: LineList,
+        slab: tuple[Floats, Floats] | None,
+        lifetimes: Floats | None,
+        populations: Populations | None = None,
     ) -> None:
         job = run.job
         self.recipe = CrossSectionSums, (slab, lifetimes)
         self._run, self._populations = run, populations or Populations(run, source)
         self._pressures = summed_pressures(job)
         points, edges = slab or (rising_wavenumbers(grid_points(job), job.wn_wl_unit)[0], None)
-        self._spectrum = Spectrum(run, source, self._populations, points, edges, lifetimes, max(job.pressures))
+        self._spectrum = Spectrum(
+            run, source, self._populations, points, edges, lifetimes, max(job.pressures)
+        )
         self._device = core_device(run)
         self.needs = self._spectrum.needs
         self._shape = (len(self._populations.core), len(self._pressures), points.size)
@@ -103,7 +123,9 @@ class CrossSectionSums(Gatherer):
 
     def start(self) -> tuple[_core.Consumer, Callable[[], Partial]]:
         values = np.zeros(self._shape)
-        consumer = _core.CrossSections(self._spectrum.model, self._device, self._populations.core, self._pressures, values)
+        consumer = _core.CrossSections(
+            self._spectrum.model, self._device, self._populations.core, self._pressures, values
+        )
 
         def collect() -> Partial:
             counts = self._spectrum.filters.tally(consumer.counts)
@@ -148,14 +170,21 @@ class CrossSections(Product):
     def __init__(self, run: Run, source: LineList, populations: Populations) -> None:
         super().__init__(run, source)
         arrays = len(populations.conditions) * len(summed_pressures(run.job)) + 4
-        require_memory(8 * arrays * grid_size(run.job), "the cross sections", "ask for fewer points or conditions, or an opacity table")
+        require_memory(
+            8 * arrays * grid_size(run.job),
+            "the cross sections",
+            "ask for fewer points or conditions, or an opacity table",
+        )
         self._conditions = populations.conditions
         self._sums = CrossSectionSums(run, source, None, predissociation_lifetimes(run, source), populations)
         self.gatherers = [self._sums]
 
     def finish(self, reading: Reading) -> Outcome:
         run, job, points = self.run, self.job, grid_points(self.job)
-        axis, unit = axis_name(job.wn_wl_unit), "erg cm/(s molecule sr)" if job.abs_emi == "Em" else "cm2/molecule"
+        axis, unit = (
+            axis_name(job.wn_wl_unit),
+            "erg cm/(s molecule sr)" if job.abs_emi == "Em" else "cm2/molecule",
+        )
         outcome = Outcome({}, {axis: points}, {axis: job.wn_wl_unit, "data": unit})
         outcome.counts = account_sums(run, "cross sections", reading.counts, self._sums.counts)
         wavenumbers, order = rising_wavenumbers(points, job.wn_wl_unit)
@@ -164,7 +193,9 @@ class CrossSections(Product):
         formats = ("15.6f" if job.wn_wl == "WN" else "15.8E", "15.8E")
         for population, sums in zip(self._conditions, self._sums.values, strict=True):
             for p, pressure in enumerate(job.pressures):
-                outcome.data[dataclasses.replace(population, P=pressure)] = sums[p if by_pressure else 0][order]
+                outcome.data[dataclasses.replace(population, P=pressure)] = sums[p if by_pressure else 0][
+                    order
+                ]
             for pressure, values in zip(job.pressures, sums, strict=False):
                 condition = dataclasses.replace(population, P=pressure if by_pressure else None)
                 if self.writes:
@@ -173,6 +204,11 @@ class CrossSections(Product):
                 if style:
                     name = self.spectrum_name(condition, profile=True, plot_unit=style.unit)
                     curve = _plot.Curve(convert_axis(wavenumbers, style.unit), values, condition.describe())
-                    image = _plot.png([curve], style, _plot.quantity_label("cross_section", unit), f"{self.source.stem}, {job.profile}")
+                    image = _plot.png(
+                        [curve],
+                        style,
+                        _plot.quantity_label("cross_section", unit),
+                        f"{self.source.stem}, {job.profile}",
+                    )
                     run.outputs.append(self.species_file("plots", f"{name}.png"), [image])
         return outcome

@@ -31,13 +31,19 @@ class DecaySums(Gatherer):
         self.without_rate = 0
 
     def start(self) -> tuple[_core.Consumer, Callable[[], Partial]]:
-        consumer = _core.Decay(self._filters.selection, self._species, self._states, self._source.self_contained)
+        consumer = _core.Decay(
+            self._filters.selection, self._species, self._states, self._source.self_contained
+        )
 
         def collect() -> Partial:
             totals = consumer.by_state()
             rows = np.flatnonzero(totals.any(axis=1))
             sums = {"rows": rows, "totals": totals[rows], "by_energy": consumer.by_energy()}
-            return sums | {"without_rate": np.int64(consumer.without_rate)} | pack_counts(self._filters.tally(consumer.counts))
+            return (
+                sums
+                | {"without_rate": np.int64(consumer.without_rate)}
+                | pack_counts(self._filters.tally(consumer.counts))
+            )
 
         return consumer, collect
 

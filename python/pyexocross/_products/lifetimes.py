@@ -14,11 +14,11 @@ from .. import _core
 from .._engine.reading import Reading
 from .._engine.run import Run
 from .._physics.filters import account
+from .._result import Condition
 from .._sources.base import LineList
 from .._sources.states import States
 from .._sources.states_file import StatesFile
 from .._types import Floats, Ints
-from .._result import Condition
 from . import text
 from .base import Outcome, Product
 from .decay import DecaySums
@@ -37,7 +37,9 @@ def appender(run: Run, path: Path) -> Callable[[Sequence[Any]], None]:
     return append
 
 
-def state_rows(run: Run, states: States, rows: Ints, ids: Ints, energy: Floats, lifetimes: Floats | None = None) -> list[Any]:
+def state_rows(
+    run: Run, states: States, rows: Ints, ids: Ints, energy: Floats, lifetimes: Floats | None = None
+) -> list[Any]:
     """Format states that were rebuilt from lines, in ExoMol's layout."""
     g, j = states.g[rows], states.j[rows]
     columns = [
@@ -68,15 +70,23 @@ class Lifetimes(Product):
         if source.self_contained:
             run.warn(f"{source.stem}: the lifetimes cover only the states, and the lines, that are present")
         if self._decay.without_rate:
-            run.warn(f"{self._decay.without_rate:,} lines have neither A nor a degeneracy, and add to no lifetime")
+            run.warn(
+                f"{self._decay.without_rate:,} lines have neither A nor a degeneracy, and add to no lifetime"
+            )
         if self.writes:
             append = appender(run, self.file(f"{source.stem}.states{'.bz2' * self.job.compress}"))
             if isinstance(states, StatesFile):
                 place = states.lifetime_column()
-                run.work(lambda: _core.write_lifetimes(states.table, lifetimes, *place, lambda part: append([part]), run.control))
+                run.work(
+                    lambda: _core.write_lifetimes(
+                        states.table, lifetimes, *place, lambda part: append([part]), run.control
+                    )
+                )
             else:
                 append(state_rows(run, states, rows, states.ids[rows], states.energy[rows], lifetimes[rows]))
-        outcome = Outcome({}, {"state_id": states.ids[rows]}, {"state_id": "dimensionless", "data": "s"}, counts)
+        outcome = Outcome(
+            {}, {"state_id": states.ids[rows]}, {"state_id": "dimensionless", "data": "s"}, counts
+        )
         if self.keeps:
             outcome.data[Condition()] = states.frame(lifetimes).iloc[rows].reset_index(drop=True)
         return outcome

@@ -58,15 +58,21 @@ class OpacityTable(Product):
         super().__init__(run, source)
         job, self._populations = run.job, populations
         if job.abs_emi != "Ab" or job.nlte_method in "TD":
-            raise InputError("an opacity table holds absorption at one temperature: no emission, and no method T or D")
+            raise InputError(
+                "an opacity table holds absorption at one temperature: no emission, and no method T or D"
+            )
         if not _core.find_profile(job.profile).uses_gamma and len(job.pressures) > 1:
-            run.warn(f"the {job.profile} profile is the same at every pressure; a table usually has profile='Voigt'")
+            run.warn(
+                f"the {job.profile} profile is the same at every pressure; a table usually has profile='Voigt'"
+            )
         require_memory(48 * grid_size(job), "the grid", "ask for fewer points")
         self._points = rising_wavenumbers(grid_points(job), job.wn_wl_unit)[0]
         self._edges, self._centres = self._axis()
         self._path = job.path or self.folder
         if self._path.is_dir() or not self._path.suffix:
-            self._path /= safe_name(table_file.default_name(job, source, self._edges, self._centres is not None))
+            self._path /= safe_name(
+                table_file.default_name(job, source, self._edges, self._centres is not None)
+            )
         table_file.h5py()
 
     def _axis(self) -> tuple[Floats, Floats | None]:
@@ -76,7 +82,9 @@ class OpacityTable(Product):
         if job.grid_from and centres is None:
             self._points = points = edges
             # The range follows the grid.
-            self.run.job = self.job = dataclasses.replace(job, min_range=edges[0], max_range=edges[-1], wn_wl="WN", wn_wl_unit="cm-1")
+            self.run.job = self.job = dataclasses.replace(
+                job, min_range=edges[0], max_range=edges[-1], wn_wl="WN", wn_wl_unit="cm-1"
+            )
         if centres is None and job.k_resolving_power:
             if points[0] <= 0:
                 raise InputError("bands of constant resolving power need a range that starts above 0")
@@ -104,19 +112,30 @@ class OpacityTable(Product):
         run, source, points = self.run, self.source, self._points
         bins = _core.Grid(points, None).edges()
         starts = np.arange(points.size + 1) if self._centres is None else np.searchsorted(points, self._edges)
+        if points[-1] == self._edges[-1]:
+            starts[-1] = points.size
         slabs, lifetimes = self._slabs(starts), predissociation_lifetimes(run, source)
         if len(slabs) > 1 and source.kept is None and run.job.cache != "none":
             source.kept = {}
         with run.bar("slabs", len(slabs) if len(slabs) > 1 else 0, "slab") as bar:
             for done, (begin, end) in enumerate(slabs):
                 first, last = starts[begin], starts[end]
-                sums = CrossSectionSums(run, source, (points[first:last], bins[first : last + 1]), lifetimes, self._populations)
-                read += gather(run, source, [sums], f"slab {points[first]!r} {points[last - 1]!r} {last - first}").counts
+                sums = CrossSectionSums(
+                    run, source, (points[first:last], bins[first : last + 1]), lifetimes, self._populations
+                )
+                read += gather(
+                    run, source, [sums], f"slab {points[first]!r} {points[last - 1]!r} {last - first}"
+                ).counts
                 counts += sums.counts
                 if self._centres is None:
                     yield slice(begin, end), sums.values
                 else:
-                    yield slice(begin, end), self._correlate(sums.values, np.diff(bins[first : last + 1]), starts[begin : end + 1] - first)
+                    yield (
+                        slice(begin, end),
+                        self._correlate(
+                            sums.values, np.diff(bins[first : last + 1]), starts[begin : end + 1] - first
+                        ),
+                    )
                 del sums
                 bar.show(done + 1)
 
@@ -124,7 +143,9 @@ class OpacityTable(Product):
         rows = values.reshape(-1, widths.size)
         pool = ThreadPoolExecutor(self.run.control.threads)
         try:
-            bands = list(pool.map(lambda a, b: k_coefficients(rows[:, a:b], widths[a:b]), starts[:-1], starts[1:]))
+            bands = list(
+                pool.map(lambda a, b: k_coefficients(rows[:, a:b], widths[a:b]), starts[:-1], starts[1:])
+            )
         finally:
             pool.shutdown(cancel_futures=True)
         return np.stack(bands, axis=1).reshape(*values.shape[:2], len(bands), -1)
@@ -135,7 +156,10 @@ class OpacityTable(Product):
         counts: Counter[str] = Counter()
         staged = self.run.outputs.stage(self._path)
         columns = self._edges.size if self._centres is None else 16 * self._centres.size
-        if shutil.disk_usage(staged.parent).free < 8 * columns * len(job.pressures) * len(job.temperatures) + 2**20:
+        if (
+            shutil.disk_usage(staged.parent).free
+            < 8 * columns * len(job.pressures) * len(job.temperatures) + 2**20
+        ):
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(self._path))
         # Through a Python file, a full disk is an ordinary OSError.
         with staged.open("r+b", buffering=0) as raw, table_file.h5py().File(raw, "w") as file:

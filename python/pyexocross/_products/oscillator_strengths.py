@@ -9,15 +9,18 @@ from .._engine.reading import Reading
 from .._engine.run import Run
 from .._job.axis import convert_axis
 from .._physics.filters import Filters, account
+from .._result import Condition
 from .._sources.base import LineList
 from .._sources.hitran import HitranList
-from .._result import Condition
 from . import text
 from .base import Outcome, Product
 from .sorted_lines import SortedLines
 
 _ELECTRON_RADIUS = 2.8179403262e-13  # cm, e²/(mₑc²)
-_FACTORS = {"physical": 1 / (8 * np.pi**2 * _ELECTRON_RADIUS * _core.LIGHT_SPEED), "paper": _core.LIGHT_SPEED**-2}
+_FACTORS = {
+    "physical": 1 / (8 * np.pi**2 * _ELECTRON_RADIUS * _core.LIGHT_SPEED),
+    "paper": _core.LIGHT_SPEED**-2,
+}
 
 
 class OscillatorStrengths(Product):
@@ -38,7 +41,9 @@ class OscillatorStrengths(Product):
         kept = [[np.zeros(0, np.int64 if name.endswith("id") else np.float64) for name in names]]
         for slab in self._lines.slabs("oscillator strengths"):
             upper, lower, wavenumber = slab.states(True), slab.states(False), slab["wavenumber"]
-            strength = _FACTORS[job.gf_convention] * _core.weighted_rates(slab, self._species, False) / wavenumber**2
+            strength = (
+                _FACTORS[job.gf_convention] * _core.weighted_rates(slab, self._species, False) / wavenumber**2
+            )
             lower_g = slab["lower_g"] if "lower_g" in slab else states.g[lower]
             if job.gf_or_f == "f":
                 strength /= np.where(lower_g > 0, lower_g, np.nan)
@@ -56,14 +61,27 @@ class OscillatorStrengths(Product):
                 peaks.add(convert_axis(row[3], style.unit), row[2])
         self._lines.counts.update(used=-unusable, no_degeneracy=unusable)
         if unusable:
-            run.warn(f"{unusable:,} lines lack the degeneracy or the energy that an oscillator strength needs")
+            run.warn(
+                f"{unusable:,} lines lack the degeneracy or the energy that an oscillator strength needs"
+            )
         outcome = Outcome(units={"wavenumber": "cm-1", "data": "dimensionless"})
         outcome.counts = account(run, "oscillator strengths", reading.counts, self._lines.counts)
         if self.writes:
             run.outputs.stage(path)
         if style:
-            parts = [*self.species_prefix(), source.database, job.gf_or_f, "wn" if style.unit == "cm-1" else "wl", style.unit]
-            image = _plot.png([_plot.Curve(*peaks.points(), "", sticks=True)], style, f"Oscillator strength {job.gf_or_f}", source.stem)
+            parts = [
+                *self.species_prefix(),
+                source.database,
+                job.gf_or_f,
+                "wn" if style.unit == "cm-1" else "wl",
+                style.unit,
+            ]
+            image = _plot.png(
+                [_plot.Curve(*peaks.points(), "", sticks=True)],
+                style,
+                f"Oscillator strength {job.gf_or_f}",
+                source.stem,
+            )
             run.outputs.append(self.species_file("plots", "__".join([*parts, "os.png"])), [image])
         if self.keeps:
             import pandas as pd

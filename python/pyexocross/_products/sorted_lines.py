@@ -33,7 +33,9 @@ class SortedLines(Gatherer):
             # The scratch file has no name, so not even a kill leaves it behind.
             existing = next(path for path in (folder, *folder.parents) if path.exists())
             with tempfile.TemporaryFile(dir=existing) as scratch:
-                self._lines = _core.SortedLines(selection, _MEMORY_BYTES, scratch.fileno(), os.fsencode(folder))
+                self._lines = _core.SortedLines(
+                    selection, _MEMORY_BYTES, scratch.fileno(), os.fsencode(folder)
+                )
         return self._lines, dict
 
     def merge(self, partial: Partial) -> None:

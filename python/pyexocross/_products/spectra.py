@@ -8,10 +8,14 @@ from .._physics.populations import Populations
 from .._sources.base import LineList
 
 
-def spectrum_filters(job: Job, source: LineList, populations: Populations, low: float, high: float) -> Filters:
+def spectrum_filters(
+    job: Job, source: LineList, populations: Populations, low: float, high: float
+) -> Filters:
     filters = Filters(source, low, high)
     # Only LTE absorption can do without the lower energy, by keeping S at 296 K.
-    filters.selection.needs_energy = source.self_contained and (job.abs_emi == "Em" or populations.needs_states)
+    filters.selection.needs_energy = source.self_contained and (
+        job.abs_emi == "Em" or populations.needs_states
+    )
     filters.limit_uncertainty(job.unc_filter)
     filters.limit_quanta(job.qns_filter)
     if populations.left_out is not None:

@@ -13,9 +13,9 @@ from .._engine.run import Run
 from .._job.axis import axis_name, convert_axis, wavenumber_range
 from .._physics.filters import account
 from .._physics.populations import Populations
+from .._result import Condition
 from .._sources.base import LineList
 from .._sources.states import Label
-from .._result import Condition
 from . import text
 from .base import Outcome, Product
 from .sorted_lines import SortedLines
@@ -28,14 +28,24 @@ class StickSpectra(Product):
     def __init__(self, run: Run, source: LineList, populations: Populations) -> None:
         super().__init__(run, source)
         self._populations, self._species = populations, source.core_species()
-        self._lines = SortedLines(run, spectrum_filters(run.job, source, populations, *wavenumber_range(run.job)))
+        self._lines = SortedLines(
+            run, spectrum_filters(run.job, source, populations, *wavenumber_range(run.job))
+        )
         self.gatherers = [self._lines]
         states = source.states()
-        names = list(states.labels) if source.database == "ExoMolHR" else [name for name, _ in run.job.qns_filter]
-        self._labels: dict[str, Label] = {n: states.label(n) for n in names if states.find(n) != states.j_name}
+        names = (
+            list(states.labels) if source.database == "ExoMolHR" else [name for name, _ in run.job.qns_filter]
+        )
+        self._labels: dict[str, Label] = {
+            n: states.label(n) for n in names if states.find(n) != states.j_name
+        }
         whole_j = source.self_contained and not (states.j % 1 > 0).any()
         # Six decimals of a micron would be too few.
-        self._formats = ("15.8E" if run.job.wn_wl_unit == "um" else "15.6f", "15.8E", *("7d" if whole_j else "7.1f", "12.6f") * 2)
+        self._formats = (
+            "15.8E" if run.job.wn_wl_unit == "um" else "15.6f",
+            "15.8E",
+            *("7d" if whole_j else "7.1f", "12.6f") * 2,
+        )
 
     def _columns(self, slab: _core.Chunk, rows: Any, intensity: Any) -> tuple[dict[str, Any], Any, Any]:
         states = self.source.states()
@@ -75,15 +85,25 @@ class StickSpectra(Product):
                 strong = np.abs(intensity) >= (job.threshold or 0)
                 used |= strong
                 order = slice(None, None, -1 if falling else 1)
-                columns, upper, lower = self._columns(slab, order if strong.all() else np.flatnonzero(strong)[order], intensity)
+                columns, upper, lower = self._columns(
+                    slab, order if strong.all() else np.flatnonzero(strong)[order], intensity
+                )
                 if self.writes:
-                    fields = [text.numbers(*pair) for pair in zip(self._formats, columns.values(), strict=True)]
-                    fields += [text.label_column(label, side) for side in (upper, lower) for label in self._labels.values()]
+                    fields = [
+                        text.numbers(*pair) for pair in zip(self._formats, columns.values(), strict=True)
+                    ]
+                    fields += [
+                        text.label_column(label, side)
+                        for side in (upper, lower)
+                        for label in self._labels.values()
+                    ]
                     run.outputs.append(paths[condition], text.format_rows(run, fields, upper.size))
                 if self.keeps:
                     kept[condition].append((columns, upper, lower))
                 if style:
-                    peaks[condition].add(convert_axis(slab["wavenumber"][strong], style.unit), intensity[strong])
+                    peaks[condition].add(
+                        convert_axis(slab["wavenumber"][strong], style.unit), intensity[strong]
+                    )
             weak += int((~used).sum())
             unscaled += int(np.isnan(slab["lower_energy"]).sum())
         self._lines.counts.update(used=-weak, threshold=weak)
@@ -97,12 +117,23 @@ class StickSpectra(Product):
             if self.writes:
                 run.outputs.stage(paths[condition])
             if style:
-                path = self.species_file("plots", f"{self.spectrum_name(condition, plot_unit=style.unit)}.png")
+                path = self.species_file(
+                    "plots", f"{self.spectrum_name(condition, plot_unit=style.unit)}.png"
+                )
                 curve = _plot.Curve(*peaks[condition].points(), condition.describe(), sticks=True)
-                run.outputs.append(path, [_plot.png([curve], style, _plot.quantity_label("stick_spectra", unit), self.source.stem)])
+                run.outputs.append(
+                    path,
+                    [
+                        _plot.png(
+                            [curve], style, _plot.quantity_label("stick_spectra", unit), self.source.stem
+                        )
+                    ],
+                )
             if self.keeps:
                 outcome.data[condition] = self._frame(kept.pop(condition, []))
         positions = {condition: frame["v"].to_numpy() for condition, frame in outcome.data.items()}
         first = next(iter(positions.values()), None)
-        outcome.coords[axis] = first if all(np.array_equal(first, x) for x in positions.values()) else positions  # type: ignore[arg-type]
+        outcome.coords[axis] = (
+            first if all(np.array_equal(first, x) for x in positions.values()) else positions
+        )  # type: ignore[arg-type]
         return outcome

@@ -25,7 +25,9 @@ def h5py() -> Any:
 def g_quadrature() -> tuple[Floats, Floats]:
     """Return petitRADTRANS's points and weights: eight on [0, 0.9], and eight on [0.9, 1]."""
     nodes, weights = np.polynomial.legendre.leggauss(8)
-    return np.concatenate([0.45 * (nodes + 1), 0.9 + 0.05 * (nodes + 1)]), np.concatenate([0.45 * weights, 0.05 * weights])
+    return np.concatenate([0.45 * (nodes + 1), 0.9 + 0.05 * (nodes + 1)]), np.concatenate(
+        [0.45 * weights, 0.05 * weights]
+    )
 
 
 def read_grid(path: Path) -> tuple[Floats, Floats | None]:
@@ -38,7 +40,12 @@ def read_grid(path: Path) -> tuple[Floats, Floats | None]:
             centres = np.sort(np.asarray(file["bin_centers"], dtype=np.float64)) if "kcoeff" in file else None
     except (OSError, KeyError):
         raise InputError(f"{path}: not an HDF5 opacity table with bin_edges") from None
-    if edges.ndim != 1 or edges.size < 2 or not (np.diff(edges) > 0).all() or (centres is not None and centres.size != edges.size - 1):
+    if (
+        edges.ndim != 1
+        or edges.size < 2
+        or not (np.diff(edges) > 0).all()
+        or (centres is not None and centres.size != edges.size - 1)
+    ):
         raise InputError(f"{path}: bin_edges is not a rising grid that matches the table")
     return edges, centres
 
@@ -50,7 +57,11 @@ def default_name(job: Job, source: LineList, edges: Floats, correlated: bool) ->
     resolution = f"{power:.0f}" if power < 1e5 else f"{power:.3g}".replace("e+0", "e")
     microns = "-".join(f"{float(f'{1e4 / max(end, 1e-2):.3g}'):g}" for end in (edges[-1], edges[0]))
     code = {"taurex": "TauREx", "petitradtrans": "petitRADTRANS"}.get(job.format, job.format)
-    stem = source.stem if job.format == "petitradtrans" else "__".join(dict.fromkeys([source.molecule, *source.stem.split("__")]))
+    stem = (
+        source.stem
+        if job.format == "petitradtrans"
+        else "__".join(dict.fromkeys([source.molecule, *source.stem.split("__")]))
+    )
     return f"{stem}.R{resolution}_{microns}mu.{'ktable' if correlated else 'xsec'}.{code}.h5"
 
 
@@ -68,7 +79,16 @@ def create(file: Any, job: Job, source: LineList, edges: Floats, centres: Floats
     put("p", np.sort(np.array(job.pressures, dtype=np.float64)), "bar")
     put("t", np.sort(np.array(job.temperatures, dtype=np.float64)), "K")
     put("bin_edges", edges, "cm^-1")
-    put("mol_mass", [np.average([one.mass for one in source.species], weights=[one.natural_abundance for one in source.species])], "AMU")
+    put(
+        "mol_mass",
+        [
+            np.average(
+                [one.mass for one in source.species],
+                weights=[one.natural_abundance for one in source.species],
+            )
+        ],
+        "AMU",
+    )
     put("wnrange", edges[[0, -1]], "cm^-1")
     put("wlrange", 1e4 / np.maximum(edges[[-1, 0]], 1e-300), "micron")
     put_text("mol_name", source.molecule)
@@ -94,4 +114,6 @@ def record_origin(file: Any, job: Job, source: LineList) -> None:
     file.attrs["pyexocross_version"] = _core.VERSION
     file.attrs["pyexocross_format_version"] = FORMAT_VERSION
     file.attrs["pyexocross_settings"] = json.dumps(settings, default=str)
-    file.attrs["pyexocross_sources"] = json.dumps({str(path): path.stat().st_size for path in sorted(source.inputs)})
+    file.attrs["pyexocross_sources"] = json.dumps(
+        {str(path): path.stat().st_size for path in sorted(source.inputs)}
+    )

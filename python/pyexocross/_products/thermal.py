@@ -13,9 +13,9 @@ from .._errors import InputError
 from .._gpu import open_device
 from .._job.values import steps_between
 from .._physics.filters import account
+from .._result import Condition
 from .._sources.base import LineList
 from .._types import Floats
-from .._result import Condition
 from .base import Outcome, Product
 from .decay import DecaySums
 from .text import write_pairs
@@ -37,7 +37,13 @@ class _OfTemperature(Product):
         values = self.values(temperatures, reading, outcome)
         if self.writes:
             decimals = next((d for d in range(1, 9) if round(step, d) == step), 9)
-            write_pairs(self.run, self.file(self.source.stem + self.suffix), (f"8.{decimals}f", self.format), temperatures, values)
+            write_pairs(
+                self.run,
+                self.file(self.source.stem + self.suffix),
+                (f"8.{decimals}f", self.format),
+                temperatures,
+                values,
+            )
         if self.keeps:
             import pandas as pd
 
@@ -48,7 +54,9 @@ class _OfTemperature(Product):
         source = self.source
         present = [one for one in source.species if source.states().of_species(one.index).any()]
         if len(present) > 1:
-            raise InputError(f"the list holds {', '.join(one.slug for one in present)}; name the isotopologue for a {self.column.lower()}")
+            raise InputError(
+                f"the list holds {', '.join(one.slug for one in present)}; name the isotopologue for a {self.column.lower()}"
+            )
         return source.state_sums((present or source.species)[0], temperatures)
 
 
@@ -83,7 +91,9 @@ class CoolingFunction(_OfTemperature):
     def _sums(self, power: Floats, energy: Floats, temperatures: Floats) -> Floats:
         if self._device:
             return self._device.cooling_sums(power, energy, temperatures)
-        return self.run.work(lambda: _core.boltzmann_sums(power, energy, temperatures, self.run.control))[:, 0]
+        return self.run.work(lambda: _core.boltzmann_sums(power, energy, temperatures, self.run.control))[
+            :, 0
+        ]
 
     def values(self, temperatures: Floats, reading: Reading, outcome: Outcome) -> Floats:
         source, decay = self.source, self._decay
@@ -95,6 +105,10 @@ class CoolingFunction(_OfTemperature):
             else:
                 energy, power = source.states().energy, decay.by_state[:, 1]
             if power.any():
-                total += self._sums(power, energy, temperatures) * source.abundance(one) / source.partition(one, temperatures)
+                total += (
+                    self._sums(power, energy, temperatures)
+                    * source.abundance(one)
+                    / source.partition(one, temperatures)
+                )
         result: Floats = total * (_core.PLANCK * _core.LIGHT_SPEED / (4 * np.pi))
         return result

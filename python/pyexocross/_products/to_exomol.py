@@ -60,9 +60,16 @@ class _DataSet:
         self._copies.append((copies.real.astype(np.int64), copies.imag))
         self.copies += copies.size
         # A is what gives the record's S back, with the state's own lower energy.
-        moved = np.exp(_core.C2 * (self._energy[lower] - slab["lower_energy"][keep]) / _core.REFERENCE_TEMPERATURE)
+        moved = np.exp(
+            _core.C2 * (self._energy[lower] - slab["lower_energy"][keep]) / _core.REFERENCE_TEMPERATURE
+        )
         einstein_a = rates[keep] * moved / self._states.g[upper]
-        columns = [text.id_column(upper_ids), text.id_column(self._ids[lower]), text.numbers("10.4E", einstein_a), text.numbers("15.6f", wavenumber)]
+        columns = [
+            text.id_column(upper_ids),
+            text.id_column(self._ids[lower]),
+            text.numbers("10.4E", einstein_a),
+            text.numbers("15.6f", wavenumber),
+        ]
         self._transitions(text.format_rows(self._run, columns, upper.size))
         self._lines += upper.size
         self._highest = wavenumber[-1]
@@ -76,49 +83,110 @@ class _DataSet:
         if one.global_id is not None:
             while temperatures.size > 300 and tips(one, temperatures[-1]) is None:
                 temperatures = temperatures[:-100]
-        text.write_pairs(self._run, self._path(f"{self._stem}.pf"), ("8.1f", "15.6f"), temperatures, source.partition(one, temperatures))
+        text.write_pairs(
+            self._run,
+            self._path(f"{self._stem}.pf"),
+            ("8.1f", "15.6f"),
+            temperatures,
+            source.partition(one, temperatures),
+        )
         return float(temperatures[-1])
 
     def _write_broadening(self) -> dict[str, Any]:
         twice_j = np.flatnonzero(self._widths[0])
         means = self._widths[1:, twice_j] / self._widths[0, twice_j]
-        described: dict[str, Any] = {"default_Lorentzian_half-width": 0.07, "default_temperature_exponent": 0.5}
+        described: dict[str, Any] = {
+            "default_Lorentzian_half-width": 0.07,
+            "default_temperature_exponent": 0.5,
+        }
         for gas, width in zip(_GASES, means / _core.BAR_PER_ATM, strict=False):
             name = f"{self._one.slug}__{gas}.broad"
             j_column = text.numbers("7.1f" if (twice_j % 2).any() else "7d", twice_j / 2)
-            rows = text.format_rows(self._run, [text.texts(["a0"]), text.numbers("6.4f", width), text.numbers("6.3f", means[2]), j_column], twice_j.size)
+            rows = text.format_rows(
+                self._run,
+                [text.texts(["a0"]), text.numbers("6.4f", width), text.numbers("6.3f", means[2]), j_column],
+                twice_j.size,
+            )
             # PyExoCross looks for these beside the data set's folder.
             for path in (self._path(name), self._path(name).parent.with_name(self._path(name).name)):
                 self._run.outputs.append(path, rows)
-            sets = [{"code": "a0", "num_lines": int(twice_j.size), "num_quantum_numbers": 0, "quantum_numbers": []}]
-            described[gas] = {"filename": name, "max_J": float(twice_j[-1] / 2), "num_quantum_number_sets": 1, "quantum_number_sets": sets}
+            sets = [
+                {
+                    "code": "a0",
+                    "num_lines": int(twice_j.size),
+                    "num_quantum_numbers": 0,
+                    "quantum_numbers": [],
+                }
+            ]
+            described[gas] = {
+                "filename": name,
+                "max_J": float(twice_j[-1] / 2),
+                "num_quantum_number_sets": 1,
+                "quantum_number_sets": sets,
+            }
         return described
 
     def finish(self) -> None:
         states, one = self._states, self._one
         rows = np.concatenate([self._rows, *(rows for rows, _ in self._copies)])
         energy = np.concatenate([self._energy[self._rows], *(energy for _, energy in self._copies)])
-        appender(self._run, self._path(f"{self._stem}.states.bz2"))(state_rows(self._run, states, rows, np.arange(1, rows.size + 1), energy))
-        formats = {"ID": "%12d", "E": "%12.6f", "gtot": "%6d", "J": "%7.1f" if (states.j[rows] % 1).any() else "%7d"}
+        appender(self._run, self._path(f"{self._stem}.states.bz2"))(
+            state_rows(self._run, states, rows, np.arange(1, rows.size + 1), energy)
+        )
+        formats = {
+            "ID": "%12d",
+            "E": "%12.6f",
+            "gtot": "%6d",
+            "J": "%7.1f" if (states.j[rows] % 1).any() else "%7d",
+        }
         for name, label in states.labels.items():
             whole = all(isinstance(value, float) and value % 1 == 0 for value in label.values)
-            formats[name] = f"%{max(format_width(label.format), *map(len, label.printed()))}{'d' if whole else 's'}"
-        flags = dict.fromkeys(("hyperfine_resolved_dataset", "uncertainties_available", "lifetime_available", "lande_g_available"), False)
+            formats[name] = (
+                f"%{max(format_width(label.format), *map(len, label.printed()))}{'d' if whole else 's'}"
+            )
+        flags = dict.fromkeys(
+            (
+                "hyperfine_resolved_dataset",
+                "uncertainties_available",
+                "lifetime_available",
+                "lande_g_available",
+            ),
+            False,
+        )
         fields = [{"name": name, "cfmt": format} for name, format in formats.items()]
         definition = {
             "pyexocross_format_version": 1,
-            "isotopologue": {"iso_slug": one.slug, "mass_in_Da": one.mass, "hitran_abundance": one.natural_abundance},
+            "isotopologue": {
+                "iso_slug": one.slug,
+                "mass_in_Da": one.mass,
+                "hitran_abundance": one.natural_abundance,
+            },
             "dataset": {
                 "name": self._product.source.dataset,
                 "num_pressure_broadeners": len(_GASES),
                 "continuum": False,
-                "states": {"number_of_states": int(rows.size), "max_energy": float(energy.max()), **flags, "num_quanta": len(states.labels), "states_file_fields": fields},
-                "transitions": {"number_of_transitions": self._lines, "number_of_transition_files": 1, "max_wavenumber": float(self._highest)},
+                "states": {
+                    "number_of_states": int(rows.size),
+                    "max_energy": float(energy.max()),
+                    **flags,
+                    "num_quanta": len(states.labels),
+                    "states_file_fields": fields,
+                },
+                "transitions": {
+                    "number_of_transitions": self._lines,
+                    "number_of_transition_files": 1,
+                    "max_wavenumber": float(self._highest),
+                },
             },
-            "partition_function": {"max_partition_function_temperature": self._write_partition(), "partition_function_step_size": 1},
+            "partition_function": {
+                "max_partition_function_temperature": self._write_partition(),
+                "partition_function_step_size": 1,
+            },
             "broad": self._write_broadening(),
         }
-        self._run.outputs.append(self._path(f"{self._stem}.def.json"), [json.dumps(definition, indent=1).encode()])
+        self._run.outputs.append(
+            self._path(f"{self._stem}.def.json"), [json.dumps(definition, indent=1).encode()]
+        )
 
 
 class ToExoMol(Product):
@@ -136,7 +204,11 @@ class ToExoMol(Product):
         for slab in self._lines.slabs("transitions"):
             labelled = usable[slab.states(True)] & usable[slab.states(False)]
             keep = labelled & (slab["intensity"] >= (self.job.conversion_threshold or 0))
-            self._lines.counts.update(used=-int((~keep).sum()), unlabelled=int((~labelled).sum()), threshold=int((labelled & ~keep).sum()))
+            self._lines.counts.update(
+                used=-int((~keep).sum()),
+                unlabelled=int((~labelled).sum()),
+                threshold=int((labelled & ~keep).sum()),
+            )
             rates = _core.weighted_rates(slab, species, True)
             for one in source.species:
                 if (own := keep & (slab["species"] == one.code)).any():
@@ -147,7 +219,9 @@ class ToExoMol(Product):
         for data_set in sets.values():
             data_set.finish()
         if counts.get("unlabelled"):
-            self.run.warn(f"{counts['unlabelled']:,} lines without labels or degeneracies name no states, and are not converted")
+            self.run.warn(
+                f"{counts['unlabelled']:,} lines without labels or degeneracies name no states, and are not converted"
+            )
         if copies := sum(data_set.copies for data_set in sets.values()):
             self.run.warn(
                 f"{copies:,} copies of upper states, at the end of the states file, keep lines in their places; "

@@ -39,7 +39,9 @@ def conversion_lines(run: Run, source: LineList, needs_energy: bool = False) -> 
 def error_codes(uncertainty: Floats) -> Floats:
     """Code k stands for 10⁻ᵏ up to 10¹⁻ᵏ cm⁻¹; 0 for worse, or unknown."""
     limits = np.array([float(f"1e-{k}") for k in range(9)])
-    codes: Floats = ((uncertainty[:, None] < limits) & (uncertainty[:, None] >= 0)).sum(axis=1).astype(np.float64)
+    codes: Floats = (
+        ((uncertainty[:, None] < limits) & (uncertainty[:, None] >= 0)).sum(axis=1).astype(np.float64)
+    )
     return codes
 
 
@@ -52,18 +54,39 @@ class ToHitran(Product):
         self._lines = conversion_lines(run, source)
         self.gatherers = [self._lines]
         known = hitran_isotopologue(one.slug)
-        code = code_from_species_id(job.species_id) if job.species_id else known.code if known else _UNKNOWN_SPECIES
+        code = (
+            code_from_species_id(job.species_id)
+            if job.species_id
+            else known.code
+            if known
+            else _UNKNOWN_SPECIES
+        )
         self._species_text = f"{code // 100:2d}{'1234567890ABCDEFGH'[code % 100 - 1]}"
         abundance = source.abundance(one) if job.abundance else source.definition.hitran_abundance or 1
         if known and not job.abundance and abundance == 1:
-            run.warn(f"S is written for pure {one.slug}; HITRAN's own files, and codes that read them, have abundance='terrestrial'")
+            run.warn(
+                f"S is written for pure {one.slug}; HITRAN's own files, and codes that read them, have abundance='terrestrial'"
+            )
         scale = abundance / source.partition(one, [_core.REFERENCE_TEMPERATURE])[0]
         self._population = _core.Population(_core.REFERENCE_TEMPERATURE, [scale], NO_WEIGHTS, False)
-        self._air, self._self = (mixture(run, source, [(gas if source.broadening_file(gas) else "Default", 1)]) for gas in ("air", "self"))
+        self._air, self._self = (
+            mixture(run, source, [(gas if source.broadening_file(gas) else "Default", 1)])
+            for gas in ("air", "self")
+        )
         plain = ((quanta.BLANK, 10), ("J", 5))
-        layout = quanta.class_layout(known.molecule, known.code) if known else quanta.Layout(((quanta.BLANK, 15),), plain, plain)
+        layout = (
+            quanta.class_layout(known.molecule, known.code)
+            if known
+            else quanta.Layout(((quanta.BLANK, 15),), plain, plain)
+        )
         self._layout = quanta.with_user_fields(layout, job, reading=False)
-        self._formats = dict(zip(job.global_qn_label_list + job.local_qn_label_list, job.global_qn_format_list + job.local_qn_format_list, strict=False))
+        self._formats = dict(
+            zip(
+                job.global_qn_label_list + job.local_qn_label_list,
+                job.global_qn_format_list + job.local_qn_format_list,
+                strict=False,
+            )
+        )
         self._labels = {name: self._label(name) for name in self._layout.names()}
         self._overflows: Counter[str] = Counter()
 
@@ -91,10 +114,21 @@ class ToHitran(Product):
             elif label is None:
                 columns.append(text.texts([""], None, width))
             else:
-                words = [word.encode("ascii", "replace").decode() for word in label.printed(self._formats.get(name), missing="")]
+                words = [
+                    word.encode("ascii", "replace").decode()
+                    for word in label.printed(self._formats.get(name), missing="")
+                ]
                 wide = np.array([len(word) > width for word in words])
-                self._overflows[f"values of {name} do not fit their field and are written as *"] += int(wide[label.codes[rows]].sum())
-                columns.append(text.texts([word if len(word) <= width else "*" * width for word in words], label.codes[rows], width))
+                self._overflows[f"values of {name} do not fit their field and are written as *"] += int(
+                    wide[label.codes[rows]].sum()
+                )
+                columns.append(
+                    text.texts(
+                        [word if len(word) <= width else "*" * width for word in words],
+                        label.codes[rows],
+                        width,
+                    )
+                )
         return columns
 
     def _uncertainty(self, slab: _core.Chunk) -> Floats:
@@ -117,7 +151,11 @@ class ToHitran(Product):
         upper, lower = slab.states(True)[keep], slab.states(False)[keep]
         air, hotter, own = (
             _core.lorentz_widths(slab, gas, temperature, _core.BAR_PER_ATM)[keep]
-            for gas, temperature in ((self._air, reference), (self._air, math.e * reference), (self._self, reference))
+            for gas, temperature in (
+                (self._air, reference),
+                (self._air, math.e * reference),
+                (self._self, reference),
+            )
         )
         exponent = np.log(np.divide(air, hotter, out=np.ones_like(air), where=air > 0))
         change = states.j[upper] - states.j[lower]
@@ -131,22 +169,40 @@ class ToHitran(Product):
             "exponents": ("4.2f", exponent),
         }
         layout = self._layout
-        columns = [text.texts([self._species_text]), *(text.numbers(*pair) for pair in before.values()), text.texts(["0.000000"])]
-        for fields, rows in ((layout.vibration, upper), (layout.vibration, lower), (layout.upper, upper), (layout.lower, lower)):
+        columns = [
+            text.texts([self._species_text]),
+            *(text.numbers(*pair) for pair in before.values()),
+            text.texts(["0.000000"]),
+        ]
+        for fields, rows in (
+            (layout.vibration, upper),
+            (layout.vibration, lower),
+            (layout.upper, upper),
+            (layout.lower, lower),
+        ):
             columns += self._quanta(fields, rows, change)
-        columns += [text.numbers("1d", error_codes(self._uncertainty(slab)[keep])), text.texts(["00000" + " 0" * 6 + " "])]
+        columns += [
+            text.numbers("1d", error_codes(self._uncertainty(slab)[keep])),
+            text.texts(["00000" + " 0" * 6 + " "]),
+        ]
         columns += [text.numbers("7.1f", states.g[rows]) for rows in (upper, lower)]
         try:
             pieces, shortened = _core.format_rows(columns, upper.size, True, self.run.control)
         except InputError as error:
-            raise InputError(f"{self.source.stem}, lines from {slab['wavenumber'][0]:.6f} cm-1: {error} in a HITRAN record") from None
-        for name, count in zip((*before, "degeneracies"), (*shortened[1 : len(before) + 1], sum(shortened[-2:])), strict=True):
+            raise InputError(
+                f"{self.source.stem}, lines from {slab['wavenumber'][0]:.6f} cm-1: {error} in a HITRAN record"
+            ) from None
+        for name, count in zip(
+            (*before, "degeneracies"), (*shortened[1 : len(before) + 1], sum(shortened[-2:])), strict=True
+        ):
             self._overflows[f"{name} have fewer decimals, to fit their field"] += count
         return pieces
 
     def finish(self, reading: Reading) -> Outcome:
         source = self.source
-        path = self.file(f"{source.stem}.par", "ExoMolHR2HITRAN" if source.database == "ExoMolHR" else "ExoMol2HITRAN")
+        path = self.file(
+            f"{source.stem}.par", "ExoMolHR2HITRAN" if source.database == "ExoMolHR" else "ExoMol2HITRAN"
+        )
         self.run.outputs.stage(path)
         for slab in self._lines.slabs("records"):
             self.run.outputs.append(path, self._records(slab))

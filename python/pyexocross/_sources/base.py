@@ -98,7 +98,9 @@ def descend(root: Path, names: Sequence[str | None]) -> Path:
             root = folders[0]
         elif name and folders and not holds_data and plain(name) not in map(plain, root.parts[-3:]):
             known = [path.name for path in folders]
-            raise MissingFileError(f"{root}: no folder '{name}'; it holds {', '.join(known[:20])}{suggest(name, known)}")
+            raise MissingFileError(
+                f"{root}: no folder '{name}'; it holds {', '.join(known[:20])}{suggest(name, known)}"
+            )
     return root
 
 
@@ -159,7 +161,9 @@ class LineList(ABC):
     def open_pass(self, needs: Needs, consumers: list[_core.Consumer]) -> _core.Pass: ...
 
     @abstractmethod
-    def read(self, into: _core.Pass, unit: Unit, needs: Needs, keep: _core.Store | None) -> dict[str, Any]: ...
+    def read(
+        self, into: _core.Pass, unit: Unit, needs: Needs, keep: _core.Store | None
+    ) -> dict[str, Any]: ...
 
     def cache_identity(self, unit: Unit, needs: Needs) -> tuple[list[Any], list[Path]]:
         """Return what, besides the unit, decides a cache entry's contents, and the files it stands for."""
@@ -177,7 +181,9 @@ class LineList(ABC):
         for folder in (self.folder.parent, self.folder):
             for path in visible(folder) if os.access(folder, os.R_OK) else ():
                 names = path.stem.lower().split("__")
-                if path.suffix.lower() == ".broad" and (len(names) == 1 or (self.isotopologue or self.molecule).lower() in names):
+                if path.suffix.lower() == ".broad" and (
+                    len(names) == 1 or (self.isotopologue or self.molecule).lower() in names
+                ):
                     found[names[-1]] = path
         return found
 
@@ -208,8 +214,12 @@ class LineList(ABC):
             run.warn(f"{self.stem}: the sum over states covers only the states that the lines mention")
         counted = states.of_species(one.index)
         if not (states.g[counted] > 0).any():
-            raise InputError(f"{states.origin}: no state of {one.slug} has labels and a degeneracy to sum over")
-        return run.work(lambda: _core.boltzmann_sums(states.g[counted], states.energy[counted], temperatures, run.control))
+            raise InputError(
+                f"{states.origin}: no state of {one.slug} has labels and a degeneracy to sum over"
+            )
+        return run.work(
+            lambda: _core.boltzmann_sums(states.g[counted], states.energy[counted], temperatures, run.control)
+        )
 
     def partition(self, one: Isotopologue, temperatures: Sequence[float] | Floats) -> Floats:
         """Return Q from the table; beyond it, from TIPS or the states."""
@@ -226,8 +236,16 @@ class LineList(ABC):
             values[missing] = [tips(one, t) or math.nan for t in wanted[missing]]
             missing = np.isnan(values)
         if missing.any():
-            table = f"{path} does not" if path else "TIPS does not" if one.global_id else "no .pf file is there to"
-            self.run.warn(f"{one.slug}: {table} cover {wanted[missing][0]:g} K, so Q is the sum over the states")
+            table = (
+                f"{path} does not"
+                if path
+                else "TIPS does not"
+                if one.global_id
+                else "no .pf file is there to"
+            )
+            self.run.warn(
+                f"{one.slug}: {table} cover {wanted[missing][0]:g} K, so Q is the sum over the states"
+            )
             values[missing] = self.state_sums(one, wanted[missing])[:, 0]
         if not (values > 0).all():
             raise InputError(f"{one.slug}: the partition function is 0 at {wanted[~(values > 0)][0]:g} K")

@@ -33,8 +33,12 @@ class _Sample:
         self.numbers = [value for value in numbers.values() if value is not None and math.isfinite(value)]
         finite = [text for text, value in numbers.items() if value is not None and math.isfinite(value)]
         self.whole = bool(finite) and self.numeric and all(text.lstrip("+-").isdigit() for text in finite)
-        self.precise = self.numeric and all(len(text.replace(",", ".").partition(".")[2]) >= 3 for text in finite)
-        self.exponents = all("e" in text.lower() or "d" in text.lower() or numbers[text] == -1 for text in finite)
+        self.precise = self.numeric and all(
+            len(text.replace(",", ".").partition(".")[2]) >= 3 for text in finite
+        )
+        self.exponents = all(
+            "e" in text.lower() or "d" in text.lower() or numbers[text] == -1 for text in finite
+        )
         self.first = numbers[texts[0]]
 
     def misfit(self, field: Field) -> float:

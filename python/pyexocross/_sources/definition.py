@@ -14,7 +14,14 @@ from .._text import number_or_none, read_text
 
 # The optional columns that come between J and the labels, in their order.
 QUANTITIES = ("unc", "tau", "gfactor")
-_SPELLINGS = {"unc": "unc", "uncertainty": "unc", "tau": "tau", "lifetime": "tau", "gfactor": "gfactor", "(g)": "gfactor"}
+_SPELLINGS = {
+    "unc": "unc",
+    "uncertainty": "unc",
+    "tau": "tau",
+    "lifetime": "tau",
+    "gfactor": "gfactor",
+    "(g)": "gfactor",
+}
 
 
 @dataclass(frozen=True)
@@ -65,7 +72,11 @@ def _from_json(path: Path) -> Definition:
         Field.named(str(item.get("name") or ""), str(item.get("cfmt") or ""))
         for item in _objects(_part(tree, "dataset", "states", "states_file_fields"))
     ]
-    masses = (_part(tree, "isotopologue", "mass_in_Da"), _part(tree, "isotope", "mass"), _part(tree, "species", "mass_in_Da"))
+    masses = (
+        _part(tree, "isotopologue", "mass_in_Da"),
+        _part(tree, "isotope", "mass"),
+        _part(tree, "species", "mass_in_Da"),
+    )
     broad = _part(tree, "broad")
     return Definition(
         path,
@@ -77,7 +88,9 @@ def _from_json(path: Path) -> Definition:
         _positive(_part(tree, "isotopologue", "hitran_abundance")),
         {
             gas.strip().lower(): {
-                str(item.get("code")).strip(): [str(name).strip() for name in item.get("quantum_numbers") or []]
+                str(item.get("code")).strip(): [
+                    str(name).strip() for name in item.get("quantum_numbers") or []
+                ]
                 for item in _objects(_part(entry, "quantum_number_sets"))
             }
             for gas, entry in (broad.items() if isinstance(broad, dict) else ())
@@ -102,7 +115,11 @@ def _from_def(path: Path) -> Definition:
         elif comment.startswith("hyperfine") and value == "1":
             result.j_name = "F"
         elif "availab" in comment and value == "1":
-            flagged |= {name for word, name in zip(("uncert", "lifetime", "land"), QUANTITIES, strict=True) if word in comment}
+            flagged |= {
+                name
+                for word, name in zip(("uncert", "lifetime", "land"), QUANTITIES, strict=True)
+                if word in comment
+            }
         elif comment.startswith(("quantum label", "label:")):
             labels.append(Field.named(value))
         elif comment.startswith("auxiliary title"):

@@ -65,7 +65,9 @@ class ExoMolList(LineList):
             species = names[1] or names[0] or species
         self.isotopologue = species
         in_tree = self.folder.parent.name == species and self.folder.name == dataset and not atomic
-        self.molecule = names[0] or (self.folder.parent.parent.name if in_tree else formula_from_name(species))
+        self.molecule = names[0] or (
+            self.folder.parent.parent.name if in_tree else formula_from_name(species)
+        )
         if not names[0] and not re.fullmatch(r"(cis-|trans-)?([A-Z][a-z]?\d*)+(_p)?", self.molecule):
             self.molecule = formula_from_name(species)
 
@@ -83,7 +85,9 @@ class ExoMolList(LineList):
         candidates = self._files["states"]
         if found.is_file() and len(candidates) > 1:
             name = found.name.lower()
-            candidates = {stem: path for stem, path in candidates.items() if name.startswith((f"{stem}.", f"{stem}__"))}
+            candidates = {
+                stem: path for stem, path in candidates.items() if name.startswith((f"{stem}.", f"{stem}__"))
+            }
         for part, wanted in enumerate(names[1:]):
             candidates = {
                 stem: path
@@ -95,7 +99,9 @@ class ExoMolList(LineList):
             raise MissingFileError(f"{self.folder}: no states file {wanted}")
         if len(candidates) > 1:
             listed = ", ".join(path.name for path in candidates.values())
-            raise InputError(f"{self.folder}: several data sets are here ({listed}); name the isotopologue and the data set")
+            raise InputError(
+                f"{self.folder}: several data sets are here ({listed}); name the isotopologue and the data set"
+            )
         return next(iter(candidates.values()))
 
     def for_run(self, run: Run) -> Self:
@@ -125,19 +131,25 @@ class ExoMolList(LineList):
     def _check_coverage(self, ranges: dict[tuple[float, float], Path], needs: Needs) -> None:
         for before, after in pairwise(ranges):
             if after[0] < before[1]:
-                raise InputError(f"{ranges[before]} and {ranges[after].name} cover the same wavenumbers; keep one")
+                raise InputError(
+                    f"{ranges[before]} and {ranges[after].name} cover the same wavenumbers; keep one"
+                )
         last = self.definition.max_wavenumber
         spans = [(0.0, 0.0), *ranges, (last, last)] if last else list(ranges)
         gaps = [(max(a[1], needs.low), min(b[0], needs.high)) for a, b in pairwise(spans)]
         if missing := [f"{low:g}-{high:g}" for low, high in gaps if low < high]:
-            self.run.warn(f"{self.folder}: a gap in the transitions files, none covers {', '.join(missing)} cm-1")
+            self.run.warn(
+                f"{self.folder}: a gap in the transitions files, none covers {', '.join(missing)} cm-1"
+            )
 
     def units(self, needs: Needs) -> list[Unit]:
         ranges, further = self.transition_files()
         if self._only:
             paths = [self._only]
         elif not ranges:
-            raise MissingFileError(f"{self.folder}: no transitions file {self._key}.trans[.bz2], whole or split")
+            raise MissingFileError(
+                f"{self.folder}: no transitions file {self._key}.trans[.bz2], whole or split"
+            )
         else:
             self._check_coverage(ranges, needs)
             paths = [path for (low, high), path in ranges.items() if high > needs.low and low <= needs.high]
@@ -146,7 +158,9 @@ class ExoMolList(LineList):
             raise MissingFileError(f"{self.folder}: no file {self._key}__{min(absent).upper()}.trans[.bz2]")
         paths += [path for name, path in further.items() if name.lower() in extra and path not in paths]
         if unread := [name for name, path in further.items() if path not in paths]:
-            self.run.warn(f"{self.folder}: further transitions ({', '.join(unread)}) are not read; ExtraTransitions asks for them")
+            self.run.warn(
+                f"{self.folder}: further transitions ({', '.join(unread)}) are not read; ExtraTransitions asks for them"
+            )
         self.inputs.update(paths)
         return [Unit(path, path.stat().st_size) for path in paths]
 
@@ -155,7 +169,9 @@ class ExoMolList(LineList):
 
     def read(self, into: _core.Pass, unit: Unit, needs: Needs, keep: _core.Store | None) -> dict[str, Any]:
         columns = (needs.doppler_column or -1, needs.lorentz_column or -1)
-        return into.read_text(unit.spec(), False, None, *columns, self.run.job.on_bad_line == "skip", keep, self.run.control)
+        return into.read_text(
+            unit.spec(), False, None, *columns, self.run.job.on_bad_line == "skip", keep, self.run.control
+        )
 
     def cache_identity(self, unit: Unit, needs: Needs) -> tuple[list[Any], list[Path]]:
         return [needs.doppler_column, needs.lorentz_column], [unit.path, self._states_path]

@@ -24,7 +24,18 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TABLE_SUFFIXES = (".csv", ".parquet")
-_SPELLINGS = {"frequency": "nu", "nu": "nu", "uncertainty": "unc", "unc": "unc", "a": "A", 'e"': 'E"', "g'": "g'", 'g"': 'g"', "j'": "J'", 'j"': 'J"'}
+_SPELLINGS = {
+    "frequency": "nu",
+    "nu": "nu",
+    "uncertainty": "unc",
+    "unc": "unc",
+    "a": "A",
+    'e"': 'E"',
+    "g'": "g'",
+    'g"': 'g"',
+    "j'": "J'",
+    'j"': 'J"',
+}
 _SAME_ENERGY = 1e-4
 
 
@@ -38,19 +49,42 @@ def _read_csv(path: Path) -> pd.DataFrame:
     import pandas as pd
 
     rows = read_text(path).split("\n")
-    start = next((i for i, row in enumerate(rows[:20]) if re.search(r"(?i)\b(nu|frequency)\b.*\bA\b|\bA\b.*\b(nu|frequency)\b", row)), None)
+    start = next(
+        (
+            i
+            for i, row in enumerate(rows[:20])
+            if re.search(r"(?i)\b(nu|frequency)\b.*\bA\b|\bA\b.*\b(nu|frequency)\b", row)
+        ),
+        None,
+    )
     if start is None:
         raise InputError(f"{path}, line 1: no header that names the columns nu and A")
     delimiter = max(",;\t|", key=rows[start].count)
-    names = [_column_name(name) for name in next(csv.reader([rows[start]], delimiter=delimiter, skipinitialspace=True))]
-    data = {line: row for line, row in enumerate(rows[start + 1 :], start + 2) if row.strip(' \t,;"') and row.lstrip()[0] != "#"}
+    names = [
+        _column_name(name)
+        for name in next(csv.reader([rows[start]], delimiter=delimiter, skipinitialspace=True))
+    ]
+    data = {
+        line: row
+        for line, row in enumerate(rows[start + 1 :], start + 2)
+        if row.strip(' \t,;"') and row.lstrip()[0] != "#"
+    }
     for line, row in data.items():
-        if row.count(delimiter) != len(names) - 1 and len(next(csv.reader([row], delimiter=delimiter))) != len(names):
+        if row.count(delimiter) != len(names) - 1 and len(
+            next(csv.reader([row], delimiter=delimiter))
+        ) != len(names):
             raise InputError(f"{path}, line {line}: the row does not have the header's {len(names)} columns")
     if not data:
         raise InputError(f"{path}: the file holds no lines")
     try:
-        frame = pd.read_csv(io.StringIO("\n".join(data.values())), sep=delimiter, header=None, dtype=str, na_filter=False, skipinitialspace=True)
+        frame = pd.read_csv(
+            io.StringIO("\n".join(data.values())),
+            sep=delimiter,
+            header=None,
+            dtype=str,
+            na_filter=False,
+            skipinitialspace=True,
+        )
         return frame.set_axis(names, axis=1).set_axis(list(data), axis=0)
     except ValueError as error:
         raise InputError(f"{path}: not a table ({error})") from None
@@ -68,7 +102,12 @@ def _read_parquet(path: Path) -> pd.DataFrame:
 def _unpack_quanta(frame: pd.DataFrame) -> None:
     """The earlier form packs labels into QN' and QN", with or without their names."""
     for side in "'\"":
-        packed = frame.pop(f"QN{side}").astype(str).str.strip(" ()[]{}").str.split(r"[\s,;]+", expand=True, regex=True)
+        packed = (
+            frame.pop(f"QN{side}")
+            .astype(str)
+            .str.strip(" ()[]{}")
+            .str.split(r"[\s,;]+", expand=True, regex=True)
+        )
         for position in packed:
             cells = packed[position].fillna("")
             name, named, _ = cells.iloc[0].partition("=")
@@ -91,19 +130,31 @@ class ExoMolHRList(LineList):
         frame = frame.loc[:, (frame.columns != "") & ~frame.columns.duplicated()]
 
         parts = self._path.stem.split("__")
-        cells = [str(frame[name].iloc[0]).strip() for name in ("Isotopologue",) if name in frame and len(frame)]
-        slugs = [name for name in (*parts, *cells, self.folder.name) if (mass_from_name(name) or (0, False))[1]]
+        cells = [
+            str(frame[name].iloc[0]).strip() for name in ("Isotopologue",) if name in frame and len(frame)
+        ]
+        slugs = [
+            name for name in (*parts, *cells, self.folder.name) if (mass_from_name(name) or (0, False))[1]
+        ]
         slug = job.isotopologue or next(iter(slugs), None)
         if slug is None:
             raise InputError(f"{self._path}: the file's name does not give the isotopologue; name it")
         self.isotopologue = slug
-        self.molecule = job.molecule or (self.folder.parent.name if self.folder.name == slug else formula_from_name(slug))
+        self.molecule = job.molecule or (
+            self.folder.parent.name if self.folder.name == slug else formula_from_name(slug)
+        )
         self.species = [Isotopologue(self.molecule, slug, checked_mass(run, slug, None, self._path))]
-        tables = [path for path in visible(self.folder) if path.suffix.lower() == ".pf" and slug in path.stem.split("__")]
+        tables = [
+            path
+            for path in visible(self.folder)
+            if path.suffix.lower() == ".pf" and slug in path.stem.split("__")
+        ]
         tables.sort(key=lambda path: job.dataset not in path.stem.split("__"))
         if partition := job.partition_file or next(iter(tables), None):
             self.partition_files[0] = partition
-        self.dataset = job.dataset or (tables[0].stem.rpartition("__")[2] if tables else parts[-1] if len(parts) == 3 else "ExoMolHR")
+        self.dataset = job.dataset or (
+            tables[0].stem.rpartition("__")[2] if tables else parts[-1] if len(parts) == 3 else "ExoMolHR"
+        )
         self._states, self._lines = self._convert(frame)
 
     def _find_file(self) -> Path:
@@ -114,7 +165,9 @@ class ExoMolHRList(LineList):
         if not tables:
             raise MissingFileError(f"{self.folder}: no .csv or .parquet file")
         if len({path.stem for path in tables}) > 1:
-            self.run.warn(f"{self.folder}: several line lists are here; reading {tables[-1].name}. ReadPath may name another")
+            self.run.warn(
+                f"{self.folder}: several line lists are here; reading {tables[-1].name}. ReadPath may name another"
+            )
         return next(path for path in tables if path.stem == tables[-1].stem)
 
     def _numbers(self, frame: pd.DataFrame, name: str, least: float | None = None) -> Floats:
@@ -149,7 +202,9 @@ class ExoMolHRList(LineList):
         labels = {}
         for name in (column[:-1] for column in frame if str(column).endswith("'")):  # type: ignore[index]
             if name not in ("g", "E", j_name) and f'{name}"' in frame:
-                codes, texts = pd.factorize(pd.concat([frame[f"{name}'"], frame[f'{name}"']]), use_na_sentinel=False)
+                codes, texts = pd.factorize(
+                    pd.concat([frame[f"{name}'"], frame[f'{name}"']]), use_na_sentinel=False
+                )
                 labels[name] = Label(codes.astype(np.uint32), [str(text).strip() for text in texts], "%3s")
         size, lower_energy = len(frame), columns["lower_energy"]
         states, rows = rebuild_states(

@@ -51,7 +51,9 @@ def _units_of(path: Path) -> list[Unit]:
     if path.suffix.lower() != ".zip":
         return [Unit(path, path.stat().st_size)]
     with _archive_errors(path), zipfile.ZipFile(path) as archive:
-        files = [m for m in archive.infolist() if not m.is_dir() and not Path(m.filename).name.startswith(".")]
+        files = [
+            m for m in archive.infolist() if not m.is_dir() and not Path(m.filename).name.startswith(".")
+        ]
     members = [m for m in files if m.filename.lower().endswith((".par", ".data"))] or files
     return [Unit(path, member.file_size, member.filename, divisible=False) for member in members]
 
@@ -61,7 +63,11 @@ def _opened(unit: Unit) -> Iterator[_core.TextSpec]:
     if unit.member is None:
         yield unit.spec()
         return
-    with _archive_errors(unit.path), zipfile.ZipFile(unit.path) as archive, archive.open(unit.member) as member:
+    with (
+        _archive_errors(unit.path),
+        zipfile.ZipFile(unit.path) as archive,
+        archive.open(unit.member) as member,
+    ):
         spec = _core.TextSpec(os.fsencode(f"{unit.path} ({unit.member})"))
         spec.stream, spec.stream_size = lambda: member.read(1 << 20), unit.size
         yield spec
@@ -123,7 +129,9 @@ class HitranList(LineList):
             return family
         known = hitran_isotopologue(job.isotopologue)
         if known and code and known.code != code and known.index <= 10:
-            raise InputError(f"SpeciesID {job.species_id} is not {job.isotopologue}, which is {known.code // 100}{known.index % 10}")
+            raise InputError(
+                f"SpeciesID {job.species_id} is not {job.isotopologue}, which is {known.code // 100}{known.index % 10}"
+            )
         if known:
             return [known]
         mass = mass_from_name(job.isotopologue)
@@ -132,7 +140,9 @@ class HitranList(LineList):
         code = code or self._first_code()
         if not job.species_id and code in by_code:
             slugs = ", ".join(one.slug for one in by_code.values() if one.code // 100 == code // 100)
-            raise InputError(f"{self._paths[0]}: no isotopologue {job.isotopologue}; this molecule has {slugs}")
+            raise InputError(
+                f"{self._paths[0]}: no isotopologue {job.isotopologue}; this molecule has {slugs}"
+            )
         return [Isotopologue(formula_from_name(job.isotopologue), job.isotopologue, mass[0], code)]
 
     def _find_partition_files(self) -> None:
@@ -140,7 +150,9 @@ class HitranList(LineList):
         stems = [f"{self.molecule}__{self.isotopologue}", self._paths[0].name.partition(".")[0]]
         for one in self.species:
             names = [f"{stem}{suffix}" for stem in stems for suffix in (".pf", ".txt")] if self._named else []
-            found = [beside[name.lower()] for name in (*names, f"q{one.global_id}.txt") if name.lower() in beside]
+            found = [
+                beside[name.lower()] for name in (*names, f"q{one.global_id}.txt") if name.lower() in beside
+            ]
             found = [path for path in found if path not in self._paths]
             if found:
                 self.partition_files[one.index] = found[0]
@@ -158,7 +170,9 @@ class HitranList(LineList):
     def core_species(self) -> list[_core.Species]:
         def entry(one: Isotopologue) -> _core.Species:
             reference = self.partition(one, [_core.REFERENCE_TEMPERATURE])[0]
-            return _core.Species(one.mass, reference / one.natural_abundance, self.abundance(one) / one.natural_abundance)
+            return _core.Species(
+                one.mass, reference / one.natural_abundance, self.abundance(one) / one.natural_abundance
+            )
 
         return self.per_species([entry(one) for one in self.species], _core.Species(1, 0, 0))
 
@@ -206,10 +220,14 @@ class HitranList(LineList):
                 widths |= dict(layout.lower + layout.vibration)
         columns = {name: quanta.to_label(text, widths.get(name, 1)) for name, text in texts.items()}
         # Index 0 stands for every species that the job does not want.
-        species = np.where(np.isin(records["species"], list(layouts)), records["species"] % 100, 0).astype(np.int64)
+        species = np.where(np.isin(records["species"], list(layouts)), records["species"] % 100, 0).astype(
+            np.int64
+        )
         origin = str(self._paths[0] if len(self._paths) == 1 else self.folder)
         energy, g = mentions.energies(), records["g"].astype(np.float64)
-        states, rows = rebuild_states(origin, species, energy, g, j, columns, records["is_upper"] == 0, _SAME_ENERGY)
+        states, rows = rebuild_states(
+            origin, species, energy, g, j, columns, records["is_upper"] == 0, _SAME_ENERGY
+        )
         states.identified[rows[~given]] = False
         mentions.assign(rows)
         return states
@@ -228,7 +246,9 @@ class HitranList(LineList):
     def read(self, into: _core.Pass, unit: Unit, needs: Needs, keep: _core.Store | None) -> dict[str, Any]:
         mentions = self._rebuild()[1] if needs.states else None
         with _opened(unit) as spec:
-            return into.read_text(spec, True, mentions, -1, -1, self.run.job.on_bad_line == "skip", keep, self.run.control)
+            return into.read_text(
+                spec, True, mentions, -1, -1, self.run.job.on_bad_line == "skip", keep, self.run.control
+            )
 
     def cache_identity(self, unit: Unit, needs: Needs) -> tuple[list[Any], list[Path]]:
         if not needs.states:

@@ -15,7 +15,9 @@ def _infer_database(job: Job) -> str:
     folder = path.parent if path.is_file() else path
     beside = [entry.name.lower() for entry in visible(folder)] if folder.is_dir() else []
     names = [path.name.lower()] if path.is_file() else beside
-    if not any(".states" in name or ".trans" in name for name in names) and not (job.molecule and job.dataset):
+    if not any(".states" in name or ".trans" in name for name in names) and not (
+        job.molecule and job.dataset
+    ):
         if any(RECORD_FILE.fullmatch(name) for name in names):
             return "HITRAN"
         if any(name.endswith(TABLE_SUFFIXES) for name in names):

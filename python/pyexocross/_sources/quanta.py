@@ -90,18 +90,27 @@ def class_layout(molecule: str, code: int) -> Layout:
 def user_fields(key: str, names: tuple[str, ...], formats: tuple[str, ...], pad_left: bool) -> Fields:
     widths = [format_width(format) for format in formats]
     if len(names) != len(formats) or 0 in widths or sum(widths) > FIELD_WIDTH:
-        raise InputError(f"{key}Format needs one format for each of {key}Label, {FIELD_WIDTH} characters in all at most")
-    fields = tuple((BLANK if name.lower() == "none" else name, width) for name, width in zip(names, widths, strict=True))
+        raise InputError(
+            f"{key}Format needs one format for each of {key}Label, {FIELD_WIDTH} characters in all at most"
+        )
+    fields = tuple(
+        (BLANK if name.lower() == "none" else name, width) for name, width in zip(names, widths, strict=True)
+    )
     padding = ((BLANK, FIELD_WIDTH - sum(widths)),)
     return padding + fields if pad_left else fields + padding
 
 
 def with_user_fields(layout: Layout, job: Job, reading: bool) -> Layout:
     if job.global_qn_label_list:
-        layout = replace(layout, vibration=user_fields("GlobalQN", job.global_qn_label_list, job.global_qn_format_list, True))
+        layout = replace(
+            layout,
+            vibration=user_fields("GlobalQN", job.global_qn_label_list, job.global_qn_format_list, True),
+        )
     if job.local_qn_label_list:
         branch = "Br" in job.local_qn_label_list
-        local = user_fields("LocalQN", job.local_qn_label_list, job.local_qn_format_list, branch or not reading)
+        local = user_fields(
+            "LocalQN", job.local_qn_label_list, job.local_qn_format_list, branch or not reading
+        )
         layout = replace(layout, upper=_fields("_:10 F:5") if branch else local, lower=local)
     return layout
 
@@ -120,13 +129,17 @@ def _cut(text: Any, fields: Fields) -> dict[str, Any]:
 def _numbers(texts: Any) -> Floats:
     distinct, codes = np.unique(texts, return_inverse=True)
     values = [label_value(text.decode("latin-1")) for text in distinct]
-    return np.array([v if isinstance(v, float) and v >= 0 else np.nan for v in values], dtype=np.float64)[codes]
+    return np.array([v if isinstance(v, float) and v >= 0 else np.nan for v in values], dtype=np.float64)[
+        codes
+    ]
 
 
 def _change(branch: Any) -> Floats:
     distinct, codes = np.unique(branch, return_inverse=True)
     letters = [text.decode("latin-1")[-1:] for text in distinct]
-    return np.array([ord(c) - ord("Q") if "M" <= c <= "U" else np.nan for c in letters], dtype=np.float64)[codes]
+    return np.array([ord(c) - ord("Q") if "M" <= c <= "U" else np.nan for c in letters], dtype=np.float64)[
+        codes
+    ]
 
 
 def _upper_parity(lower: Any, change: Floats, same_parity: Flags) -> Any:
@@ -152,10 +165,16 @@ def read_quanta(records: Any, layout: Layout) -> tuple[Floats, dict[str, Any], F
             # OH gives the parities of both states, the upper one first.
             both = np.char.str_len(below["Sym"]) == 2
             same = np.isin(own_upper.get("m", empty), [b"m", b"q"])
-            own_upper["Sym"] = np.where(both, below["Sym"].astype("S1"), _upper_parity(below["Sym"], change, same))
+            own_upper["Sym"] = np.where(
+                both, below["Sym"].astype("S1"), _upper_parity(below["Sym"], change, same)
+            )
             own_lower["Sym"] = np.array([text[-1:] for text in own_lower["Sym"]], dtype="S1")
     labels = _cut(records["global"], layout.vibration)
-    given = np.any([(text != b"") & ~np.char.startswith(text, b"-1") & (text != b"-2") for text in labels.values()] or [~upper | upper], axis=0)
+    given = np.any(
+        [(text != b"") & ~np.char.startswith(text, b"-1") & (text != b"-2") for text in labels.values()]
+        or [~upper | upper],
+        axis=0,
+    )
     for name in own_lower | own_upper:
         if name not in (*OF_TRANSITION, "J"):
             text = np.where(upper, own_upper.get(name, empty), own_lower.get(name, empty))

@@ -53,7 +53,9 @@ def formula_from_name(slug: str) -> str:
     groups = _groups(slug)
     if not groups:
         return slug
-    return "".join(f"{symbol}{count if count > 1 else ''}" for _, symbol, count in groups) + "_p" * (_charge(slug) > 0)
+    return "".join(f"{symbol}{count if count > 1 else ''}" for _, symbol, count in groups) + "_p" * (
+        _charge(slug) > 0
+    )
 
 
 @dataclass(frozen=True)
@@ -87,13 +89,17 @@ def _slug(hitran_name: str) -> str:
         if not groups or groups[-1][0] != name:
             groups.append([name, 0])
         groups[-1][1] += int(count or 1)
-    return "-".join(f"{name}{count if count > 1 else ''}" for name, count in groups) + "_p" * hitran_name.endswith("+")
+    return "-".join(
+        f"{name}{count if count > 1 else ''}" for name, count in groups
+    ) + "_p" * hitran_name.endswith("+")
 
 
 @functools.cache
 def hitran_isotopologues() -> tuple[Isotopologue, ...]:
     return tuple(
-        Isotopologue(re.sub("p$", "_p", molecule), _slug(name), mass, 100 * number + local, abundance, global_id)
+        Isotopologue(
+            re.sub("p$", "_p", molecule), _slug(name), mass, 100 * number + local, abundance, global_id
+        )
         for (number, local), (global_id, name, abundance, mass, molecule) in sorted(_hapi().ISO.items())
     )
 

@@ -57,7 +57,9 @@ class Label:
     def classes(self) -> Ints:
         """Number the states so that equal values share a number; -1 where the value is missing."""
         numbers: dict[Value, int] = {None: -1}
-        table = np.array([numbers.setdefault(value, len(numbers) - 1) for value in self.values], dtype=np.int64)
+        table = np.array(
+            [numbers.setdefault(value, len(numbers) - 1) for value in self.values], dtype=np.int64
+        )
         return table[self.codes]
 
     def numbers(self) -> Floats:
@@ -115,8 +117,19 @@ class States:
         return list(self.labels)
 
     def _aliases(self) -> Mapping[str, str]:
-        pairs = (("v", "v1"), ("v1", "v"), ("e/f", "Sym"), ("Sym", "e/f"), ("ElecState", "X"), ("X", "ElecState"))
-        return {alias: name for alias, name in pairs if name in self.labels and "v2" not in (self.labels if alias[0] == "v" else ())}
+        pairs = (
+            ("v", "v1"),
+            ("v1", "v"),
+            ("e/f", "Sym"),
+            ("Sym", "e/f"),
+            ("ElecState", "X"),
+            ("X", "ElecState"),
+        )
+        return {
+            alias: name
+            for alias, name in pairs
+            if name in self.labels and "v2" not in (self.labels if alias[0] == "v" else ())
+        }
 
     def _load(self, name: str) -> Label:
         return self.labels[name]
@@ -135,7 +148,9 @@ class States:
         proper = self.find(name)
         if proper is None:
             known = [self.j_name, *self.label_names()]
-            raise InputError(f"{self.origin}: no label '{name}'; the labels are {', '.join(known)}{suggest(name, known)}")
+            raise InputError(
+                f"{self.origin}: no label '{name}'; the labels are {', '.join(known)}{suggest(name, known)}"
+            )
         return Label.of_numbers(self.j) if proper == self.j_name else self._load(proper)
 
     def quantity(self, name: str) -> Floats | None:
@@ -150,7 +165,14 @@ class States:
 
 
 def rebuild_states(
-    origin: str, species: Ints, energy: Floats, g: Floats, j: Floats, labels: Mapping[str, Label], preferred: Flags, tolerance: float
+    origin: str,
+    species: Ints,
+    energy: Floats,
+    g: Floats,
+    j: Floats,
+    labels: Mapping[str, Label],
+    preferred: Flags,
+    tolerance: float,
 ) -> tuple[States, Rows]:
     """Find the states among the mentions that lines make of them, and each mention's state.
 
@@ -158,11 +180,15 @@ def rebuild_states(
     ``tolerance``. A ``preferred`` mention gives the state's energy, if it has one.
     """
     size = energy.size
-    named = joint_classes([species, Label.of_numbers(j).classes(), *(label.classes() for label in labels.values())], size)
+    named = joint_classes(
+        [species, Label.of_numbers(j).classes(), *(label.classes() for label in labels.values())], size
+    )
     known_energy = np.where(np.isnan(energy), -1e9, energy)
     order = np.lexsort((known_energy, named))
     cluster = np.empty(size, dtype=np.int64)
-    cluster[order] = np.cumsum((np.diff(named[order], prepend=-1) != 0) | (np.diff(known_energy[order], prepend=0) > tolerance))
+    cluster[order] = np.cumsum(
+        (np.diff(named[order], prepend=-1) != 0) | (np.diff(known_energy[order], prepend=0) > tolerance)
+    )
     # A degeneracy of 0 means that the record does not give it.
     largest = np.zeros(size + 1)
     np.maximum.at(largest, cluster, g)
@@ -173,7 +199,9 @@ def rebuild_states(
     by_energy = np.lexsort((energy[chosen], species[chosen]))
     chosen, row = chosen[by_energy], np.argsort(by_energy)
 
-    states = States(origin, np.arange(1, chosen.size + 1, dtype=np.int64), energy[chosen], g[chosen], j[chosen])
+    states = States(
+        origin, np.arange(1, chosen.size + 1, dtype=np.int64), energy[chosen], g[chosen], j[chosen]
+    )
     states.species = species[chosen]
     states.identified = np.isfinite(states.energy) & np.isfinite(states.j)
     states.labels = {name: label.take(chosen) for name, label in labels.items()}

@@ -78,7 +78,9 @@ class StatesFile(States):
         column = next(column for column in self.columns if column.name == name)
         if column.index is None or column.doubtful:
             cause = "the rows lack it" if column.index is None else "it is not certain which column holds it"
-            raise InputError(f"{self.path}: the job uses '{name}', but {cause}; name the columns after J with QNslabel")
+            raise InputError(
+                f"{self.path}: the job uses '{name}', but {cause}; name the columns after J with QNslabel"
+            )
         return column.index
 
     def _load(self, name: str) -> Label:
@@ -108,7 +110,9 @@ class StatesFile(States):
         labels = self._read([], list(present))[5] if present else []
         g = self.g.astype(np.int64) if (self.g % 1 == 0).all() else self.g
         columns = {"ID": self.ids, "E": self.energy, "gtot": g, self.j_name: self.j}
-        columns |= {name: Label(*label).column() for name, label in zip(present.values(), labels, strict=True)}
+        columns |= {
+            name: Label(*label).column() for name, label in zip(present.values(), labels, strict=True)
+        }
         frame = pd.DataFrame(columns)
         frame.insert(self.lifetime_column()[0], "tau", lifetimes)
         return frame

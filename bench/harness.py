@@ -1,0 +1,57 @@
+"""How the benchmarks time calls, whole processes and peers."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+HERE = Path(__file__).resolve().parent
+STANDARD = {
+    "temperatures": [1500], "pressures": [1.0], "broadeners": ["H2", "He"], "ratios": [0.85, 0.15], "profile": "SciPyVoigt",
+    "min_range": 2000, "max_range": 2400, "bin_size": 0.01, "cutoff": 25,
+}  # fmt: skip
+TABLE = {"temperatures": np.linspace(300, 3000, 10).tolist(), "pressures": np.logspace(-5, 2, 10).tolist()}
+QUIET = {"verbose": False, "threads": 2}
+_PEAK = "print(next(r for r in open('/proc/self/status') if 'VmHWM' in r).split()[1] if sys.platform == 'linux' else 0)"
+
+
+def show(what: str, figure: str) -> None:
+    print(f"{what:62} {figure}", flush=True)
+
+
+def best(call: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = call()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def process(function: str, arguments: dict, repeats: int = 2) -> tuple[float, float]:
+    """Return the seconds and the peak megabytes of a whole Python process that makes one call."""
+    code = f"import sys, json, pyexocross as px; px.{function}(**json.loads(sys.argv[1])); {_PEAK}"
+    command = [sys.executable, "-W", "ignore", "-c", code, json.dumps(QUIET | arguments, default=str)]
+    seconds, output = best(lambda: subprocess.check_output(command), repeats)
+    return seconds, int(output) * 1024 / 1e6
+
+
+def peer(python: str, name: str, arguments: dict) -> tuple[float, np.ndarray]:
+    done = subprocess.run(
+        [python, HERE / "peers.py", name, json.dumps(arguments, default=str)], capture_output=True, text=True
+    )
+    if done.returncode:
+        raise RuntimeError(done.stderr[-2000:])
+    return float(done.stdout.split()[-1]), np.load("peer.npy")
+
+
+def worst_error(values: np.ndarray, exact: np.ndarray) -> float:
+    near = exact > 1e-20 * exact.max()
+    return float(np.abs(values[near] / exact[near] - 1).max())
