@@ -112,6 +112,16 @@ void reading_and_storing(const std::string& data) {
     CHECK(from_text.by_state[i].rate == expected[i] && from_store.by_state[i].rate == expected[i]);
 }
 
+void lines_of_unknown_energy_add_no_power() {
+  px::Chunk line;
+  for (const px::Column column : {px::kWavenumber, px::kEinsteinA, px::kUpperG}) line[column].assign(1, 1.0);
+  line[px::kLowerEnergy].assign(1, std::nan(""));
+  px::Decay decay({}, {}, 0, true);
+  px::Control control;
+  px::Pass(nullptr, 0, {&decay}).read_chunk(line, nullptr, control);
+  CHECK(decay.power_by_energy.empty() && decay.counts().unknown_energy == 1);
+}
+
 void numbers_print_as_printf_does() {
   std::mt19937 random(2);
   bool same = true;
@@ -177,6 +187,7 @@ int main(int, char** arguments) {
   voigt_at_the_centre();
   tolerances_hold();
   reading_and_storing(arguments[1]);
+  lines_of_unknown_energy_add_no_power();
   numbers_print_as_printf_does();
   plans_serve_many_threads();
   failures_become_status_codes();

@@ -67,8 +67,12 @@ def sum_profiles(
         (points, slice(None)) if (points[1:] > points[:-1]).all() else np.unique(points, return_inverse=True)
     )
     run = Run(job)
-    arguments = (_core.Grid(rising, None), sum_settings(job), *lines, core_device(run), run.control)
-    values, undersampled = run.work(lambda: _core.sum_profiles(*arguments))
+    core_grid, on = _core.Grid(rising, None), core_device(run)
+    values, undersampled = run.work(
+        lambda: _core.sum_profiles(
+            core_grid, sum_settings(job), lines[0], lines[1], lines[2], lines[3], on, run.control
+        )
+    )
     if undersampled:
         run.warn(UNDERSAMPLED)
     return values[order]

@@ -52,7 +52,7 @@ def load(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) ->
         source = open_list(run)
         if job.cache != "none" and source.kept is None:
             source.kept = {}
-        low, high = (0, math.inf)
+        low, high = 0.0, math.inf
         if not job.all_transitions and given.keys() & {"min_range", "max_range", "grid"}:
             low, high = wavenumber_range(job)
         needs = Needs(

@@ -48,10 +48,12 @@ std::vector<Row> read_table(const std::string& path, int count, std::string_view
 
 PartitionTable read_partition(const std::string& path) {
   PartitionTable table{path, {}, {}};
-  for (const Row& row : read_table(path, 2)) {
+  std::vector<Row> rows = read_table(path, 2);
+  std::sort(rows.begin(), rows.end());
+  for (const Row& row : rows) {
     if (row[0] == 0 || row[1] == 0) continue;
     require(row[1] > 0 && (table.values.empty() || row[0] > table.temperatures.back()),
-            path + ": the temperatures have to rise, and Q to be above 0");
+            path + ": a temperature is repeated, or Q is negative");
     table.temperatures.push_back(row[0]);
     table.values.push_back(row[1]);
   }
@@ -136,7 +138,7 @@ double declared_mass(const Folder& folder) {
     for (std::size_t start = 0; start != name.npos; start = name.find('-', start + 1)) {
       int number = 0, count = 1;
       if (std::sscanf(name.c_str() + start + (start > 0), "%3d%*[A-Za-z]%2d", &number, &count) >= 1)
-        nucleons += number * count;
+        nucleons += number * (count > 0 ? count : 1);  // The next hyphen reads as a sign.
     }
     require(nucleons == 0 || std::fabs(mass - nucleons) < 0.5,
             folder.file(suffix) + ": the mass does not suit " + name + "; give the mass");

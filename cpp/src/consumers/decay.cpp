@@ -4,9 +4,18 @@
 
 namespace px {
 
+namespace {
+
+Selection with_energies(Selection selection, bool needed) {
+  selection.needs_energy |= needed;
+  return selection;
+}
+
+}  // namespace
+
 Decay::Decay(Selection selection, std::vector<Species> species, std::size_t states, bool by_energy)
     : by_state(states),
-      selector_(std::move(selection)),
+      selector_(with_energies(std::move(selection), by_energy)),
       species_(std::move(species)),
       by_energy_(by_energy) {}
 

@@ -12,7 +12,7 @@ namespace px {
 class Decay final : public Consumer {
  public:
   // Lines that carry their own energies add their power at this many points of each interval of
-  // 1 cm-1 in the upper energy, which keeps Boltzmann sums right to 1e-9 from 1 K up.
+  // 1 cm-1 in the upper energy, which keeps Boltzmann sums right to 1e-7 from 1 K up.
   static constexpr int kNodes = 8;
 
   // `by_energy` is for such lines; `states` is 0 if they are not linked to any.

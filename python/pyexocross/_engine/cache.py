@@ -112,8 +112,8 @@ def state_arrays(run: Run, source: Path, current: list[list[int]], read: Callabl
         except Exception as error:  # A damaged archive fails in many ways.
             run.warn(f"{path}: damaged ({error}); rebuilding this cache entry")
     arrays = read()
-    with contextlib.suppress(OSError), whole_file(path) as file:
-        np.savez(file, stamp=current, **dict(zip(names, arrays, strict=True)))
+    with contextlib.suppress(OSError), whole_file(path) as new:
+        np.savez(new, stamp=current, **dict(zip(names, arrays, strict=True)))
     return arrays
 
 

@@ -127,7 +127,7 @@ def read_inp(path: Path, functions: tuple[str, ...] | None) -> tuple[tuple[str, 
                 keys.pop(key, None)
     keys.pop(_EQUILIBRIUM, None)
 
-    arguments = {}
+    arguments: dict[str, Given] = {}
     for key, given in keys.items():
         if set(functions) & set(OPTIONS[_ARGUMENTS_OF[key][0]].section.functions) or not functions:
             try:

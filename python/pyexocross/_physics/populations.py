@@ -82,7 +82,8 @@ def weights_from_populations(states: States, populations: Floats, origin: object
         raise InputError(f"{origin}: give {len(states)} finite values, none negative and not all 0")
     if (empty := (populations > 0) & (states.g == 0)).any():
         raise InputError(f"{origin}: state {states.ids[empty][0]} has a population but a degeneracy of 0")
-    return populations / populations.sum() / np.where(states.g > 0, states.g, 1)
+    weights: Floats = populations / populations.sum() / np.where(states.g > 0, states.g, 1)
+    return weights
 
 
 class Populations:

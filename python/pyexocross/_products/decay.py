@@ -23,7 +23,6 @@ class DecaySums(Gatherer):
         self.needs = Needs(states=by_state)
         self._states = len(source.states()) if by_state or not source.self_contained else 0
         self._filters = Filters(source)
-        self._filters.selection.needs_energy = source.self_contained
         self._species = source.core_species()
         self.by_state = np.zeros((self._states, 2))  # the sum of A, and of g'A times the wavenumber
         self.by_energy = np.zeros((0, 3))  # species index, energy, and that second sum

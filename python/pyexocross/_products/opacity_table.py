@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-import errno
 import math
-import os
-import shutil
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -17,7 +14,7 @@ import numpy as np
 
 from .. import _core
 from .._engine.cluster import gather
-from .._engine.files import check_writable, naming_errors, safe_name
+from .._engine.files import check_writable, safe_name
 from .._engine.reading import Reading
 from .._engine.resources import require_memory
 from .._engine.run import Run
@@ -44,11 +41,14 @@ def k_coefficients(values: Floats, widths: Floats) -> Floats:
     order = np.argsort(values, axis=-1)
     ranked, shares = np.take_along_axis(values, order, -1), (widths / widths.sum())[order]
     middles = np.cumsum(shares, axis=-1) - shares / 2
-    k = np.array([np.interp(samples, g, row) for g, row in zip(middles, ranked, strict=True)])
-    missing = (ranked * shares).sum(axis=-1) - k @ weights
-    k[:, -1] += np.maximum(missing, 0) / weights[-1]
-    total = k @ weights
-    return k * (1 + np.minimum(missing, 0) / np.where(total > 0, total, 1))[:, None]
+    k: Floats = np.array([np.interp(samples, g, row) for g, row in zip(middles, ranked, strict=True)])
+    # The upper eight take up the difference, as a factor on their excess over the eighth.
+    excess = k[:, 8:] - k[:, 7:8]
+    have = excess @ weights[8:]
+    wanted = np.maximum(have + (ranked * shares).sum(axis=-1) - k @ weights, 0)
+    k[:, 8:] = k[:, 7:8] + excess * (wanted / np.where(have > 0, have, 1))[:, None]
+    k[:, -1] += np.where(have > 0, 0, wanted) / weights[-1]
+    return k
 
 
 class OpacityTable(Product):
@@ -156,19 +156,14 @@ class OpacityTable(Product):
         counts: Counter[str] = Counter()
         staged = self.run.outputs.stage(self._path)
         columns = self._edges.size if self._centres is None else 16 * self._centres.size
-        if (
-            shutil.disk_usage(staged.parent).free
-            < 8 * columns * len(job.pressures) * len(job.temperatures) + 2**20
-        ):
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(self._path))
-        # Through a Python file, a full disk is an ordinary OSError.
-        with staged.open("r+b", buffering=0) as raw, table_file.h5py().File(raw, "w") as file:
+        with table_file.opened(
+            staged, self._path, 8 * columns * len(job.pressures) * len(job.temperatures)
+        ) as file:
             table = table_file.create(file, job, self.source, self._edges, self._centres)
             for place, values in self._pieces(read, counts):
-                with naming_errors(self._path):
-                    for row, p in enumerate(np.argsort(job.pressures)):
-                        for column, t in enumerate(np.argsort(job.temperatures)):
-                            table[row, column, place] = values[t, min(p, values.shape[1] - 1)]
+                for row, p in enumerate(np.argsort(job.pressures)):
+                    for column, t in enumerate(np.argsort(job.temperatures)):
+                        table[row, column, place] = values[t, min(p, values.shape[1] - 1)]
                 del values
             table_file.record_origin(file, job, self.source)
         return Outcome(counts=account_sums(self.run, "opacity table (summed over its slabs)", read, counts))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from .. import _core, _plot
@@ -50,7 +52,7 @@ class OscillatorStrengths(Product):
             good = ~np.isnan(strength)
             unusable += int((~good).sum())
             values = (states.ids[upper], states.ids[lower], strength, wavenumber, slab["upper_g"], lower_g)
-            row = [column[good] for column in values[: len(names)]]
+            row: list[Any] = [column[good] for column in values[: len(names)]]
             if self.writes:
                 ends = [text.numbers("7.1f", g) for g in row[4:]] or [text.id_column(ids) for ids in row[:2]]
                 columns = [*ends, text.numbers("12.4E", row[2]), text.numbers("15.6f", row[3])]

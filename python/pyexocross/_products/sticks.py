@@ -67,7 +67,7 @@ class StickSpectra(Product):
         names = ("v", "S", "J'", "E'", 'J"', 'E"')
         columns = {name: np.concatenate([np.zeros(0), *(part[0][name] for part in parts)]) for name in names}
         for side, mark in ((1, "'"), (2, '"')):
-            states = np.concatenate([np.zeros(0, np.uint32), *(part[side] for part in parts)])  # type: ignore[misc]
+            states = np.concatenate([np.zeros(0, np.uint32), *(part[side] for part in parts)])
             columns |= {name + mark: label.column()[states] for name, label in self._labels.items()}
         return pd.DataFrame(columns, copy=False)
 
@@ -132,8 +132,8 @@ class StickSpectra(Product):
             if self.keeps:
                 outcome.data[condition] = self._frame(kept.pop(condition, []))
         positions = {condition: frame["v"].to_numpy() for condition, frame in outcome.data.items()}
-        first = next(iter(positions.values()), None)
+        first = next(iter(positions.values()), np.zeros(0))
         outcome.coords[axis] = (
             first if all(np.array_equal(first, x) for x in positions.values()) else positions
-        )  # type: ignore[arg-type]
+        )
         return outcome

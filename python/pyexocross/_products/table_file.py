@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime
+import errno
 import json
+import shutil
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .. import _core
+from .._engine.files import naming_errors
 from .._errors import InputError, MissingFileError, import_extra
 from .._job.options import Job
 from .._sources.base import LineList
@@ -20,6 +25,27 @@ FORMAT_VERSION = 1
 
 def h5py() -> Any:
     return import_extra("h5py", "tables", "An opacity table")
+
+
+@contextlib.contextmanager
+def opened(staged: Path, final: Path, opacity_bytes: int) -> Iterator[Any]:
+    """Open an HDF5 file, once it is clear that the table will fit."""
+    with staged.open("r+b", buffering=0) as raw:
+        with naming_errors(final):
+            size = opacity_bytes + 2**20
+            if shutil.disk_usage(staged.parent).free < size:
+                raise OSError(errno.ENOSPC, "")
+            raw.truncate(size)
+            raw.truncate(0)
+        try:
+            with h5py().File(raw, "w") as file:
+                yield file
+        except (OSError, SystemError, AttributeError) as error:
+            # A failed write surfaces from h5py's closing of the file, as one of these.
+            cause = error if isinstance(error, OSError) else error.__context__
+            if not isinstance(cause, OSError) or cause.filename:
+                raise
+            raise OSError(cause.errno, cause.strerror or str(cause), str(final)) from None
 
 
 def g_quadrature() -> tuple[Floats, Floats]:

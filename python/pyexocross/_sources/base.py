@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 import math
 import os
@@ -105,6 +106,13 @@ def descend(root: Path, names: Sequence[str | None]) -> Path:
 
 
 def read_partition_table(path: Path) -> tuple[Floats, Floats]:
+    with contextlib.suppress(OSError, ValueError):
+        # A clean table of thousands of rows would otherwise cost more than a small job's sum.
+        text = path.read_bytes()
+        clean = np.array(text.split(), dtype=np.float64).reshape(text.count(b"\n"), 2).T.copy()
+        steady = clean.size and (np.diff(clean[0]) > 0).all() and (np.isfinite(clean) & (clean > 0)).all()
+        if steady and len(set(map(len, text.splitlines()))) == 1:
+            return clean[0], clean[1]
     rows: dict[float, float] = {}
     for line, fields in table_rows(path):
         temperature = field_number(path, line, fields, 0, "temperature")

@@ -108,10 +108,10 @@ def _unpack_quanta(frame: pd.DataFrame) -> None:
             .str.strip(" ()[]{}")
             .str.split(r"[\s,;]+", expand=True, regex=True)
         )
-        for position in packed:
+        for position in range(packed.shape[1]):
             cells = packed[position].fillna("")
             name, named, _ = cells.iloc[0].partition("=")
-            frame[f"{name if named else f'QN{int(position) + 1}'}{side}"] = cells.str.rpartition("=")[2]
+            frame[f"{name if named else f'QN{position + 1}'}{side}"] = cells.str.rpartition("=")[2]
 
 
 class ExoMolHRList(LineList):

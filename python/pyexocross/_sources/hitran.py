@@ -225,11 +225,11 @@ class HitranList(LineList):
         )
         origin = str(self._paths[0] if len(self._paths) == 1 else self.folder)
         energy, g = mentions.energies(), records["g"].astype(np.float64)
-        states, rows = rebuild_states(
+        states, state_of = rebuild_states(
             origin, species, energy, g, j, columns, records["is_upper"] == 0, _SAME_ENERGY
         )
-        states.identified[rows[~given]] = False
-        mentions.assign(rows)
+        states.identified[state_of[~given]] = False
+        mentions.assign(state_of)
         return states
 
     def states(self) -> States:
