@@ -41,7 +41,7 @@ def radis(arguments: dict) -> tuple[float, np.ndarray]:
         mole_fraction=1e-9,
         **settings,
     )
-    factory.load_databank(path=arguments["par"], format="hitran", parfuncfmt="hapi", db_use_cached=False)
+    factory.load_databank(path=arguments["par"], format="hitran", db_use_cached=False)
     if "lines" in arguments:
         centre, strength, gamma = np.load(arguments["lines"])
         table = factory.df0.iloc[np.zeros(centre.size, dtype=int)].reset_index(drop=True)

@@ -114,8 +114,9 @@ class Walk {
         const bool smooth = !few && accuracy_.fits(accuracy_.order, box_width, room);
         if (lines.node != Band::kNone && (few || smooth)) {
           const int positions = accuracy_.nodes_needed(lines_width, room);
+          // Proxies are made anew for each box, so the lines give way before a box of few points does.
           if (!positions)
-            return smooth || lines_width >= box_width ? divide(box, lines) : pending_.push_back(lines);
+            return smooth || 8 * lines_width >= box_width ? divide(box, lines) : pending_.push_back(lines);
           const int widths =
               std::min(band.layout.widths,
                        accuracy_.widths_needed(band.layout.gamma, regime, room, lines.widths.alpha_low));

@@ -45,9 +45,11 @@ def k_coefficients(values: Floats, widths: Floats) -> Floats:
     # The upper eight take up the difference, as a factor on their excess over the eighth.
     excess = k[:, 8:] - k[:, 7:8]
     have = excess @ weights[8:]
-    wanted = np.maximum(have + (ranked * shares).sum(axis=-1) - k @ weights, 0)
+    mean = (ranked * shares).sum(axis=-1)
+    wanted = np.maximum(have + mean - k @ weights, 0)
     k[:, 8:] = k[:, 7:8] + excess * (wanted / np.where(have > 0, have, 1))[:, None]
     k[:, -1] += np.where(have > 0, 0, wanted) / weights[-1]
+    k *= (mean / np.where(mean > 0, k @ weights, 1))[:, None]  # for what the upper eight could not give up
     return k
 
 
