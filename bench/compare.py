@@ -133,7 +133,9 @@ def cached(options: argparse.Namespace) -> None:
             )
         )
         radis, values = peer(
-            options.radis, "radis", {"molecule": "H2O", "par": "water.par", "lines": "lines.npy"}
+            options.radis,
+            "radis",
+            {"molecule": "H2O", "par": "water.par", "lines": "lines.npy", "warm_up": "water.par"},
         )
         # RADIS runs at 296 K, so its error is measured against the direct sum with that Doppler width.
         centre, strength, gamma = np.load("lines.npy")
@@ -263,7 +265,16 @@ def hitran(options: argparse.Namespace) -> None:
         f"{seconds:.2f} s, {peaks[0]:.0f} MB ({peaks[1]:.0f} MB for a tenth)",
     )
     if options.radis:
-        theirs, _ = peer(options.radis, "radis", {"molecule": "CO", "par": path, "temperature": 1500})
+        theirs, _ = peer(
+            options.radis,
+            "radis",
+            {
+                "molecule": "CO",
+                "par": path,
+                "temperature": 1500,
+                "warm_up": lists.hitemp_like(Path("small.par"), 100),
+            },
+        )
         show("  RADIS from the same file", f"{theirs:.1f} s, {theirs / seconds:.0f} times")
     Path("oh.par").write_bytes(
         bz2.decompress(Path(f"{options.data}/HITRAN/files/13_HITEMP2020.par.bz2").read_bytes())

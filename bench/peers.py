@@ -19,10 +19,12 @@ def pyexocross(arguments: dict) -> tuple[float, np.ndarray]:
     return time.perf_counter() - start, result.select()
 
 
-def radis(arguments: dict) -> tuple[float, np.ndarray]:
+def _radis(arguments: dict) -> tuple[float, np.ndarray]:
     """From a .par file; or, given `lines`, with those put in place of the file's, and the loading left out."""
     import radis
 
+    if "warm_up" in arguments:  # It compiles its kernels on first use.
+        _radis({"molecule": arguments["molecule"], "par": arguments["warm_up"]})
     start = time.perf_counter()
     settings = {
         "wstep": 0.01,
@@ -74,7 +76,7 @@ def hapi(arguments: dict) -> tuple[float, np.ndarray]:
 
 
 if __name__ == "__main__":
-    seconds, values = {"pyexocross": pyexocross, "radis": radis, "hapi": hapi}[sys.argv[1]](
+    seconds, values = {"pyexocross": pyexocross, "radis": _radis, "hapi": hapi}[sys.argv[1]](
         json.loads(sys.argv[2])
     )
     np.save("peer.npy", values)

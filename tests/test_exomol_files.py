@@ -159,6 +159,8 @@ def test_split_files_are_chosen_by_range_and_read_once(toy):
         ("trans", 7, "          31            1 -1.234E-01", "Einstein coefficient"),
         ("trans", 1, "31 1 nan", "Einstein coefficient"),
         ("trans", 1, "x31 1 1.0", "state id"),
+        ("trans", 5, "#N/A 1 1.0", "state id"),
+        ("pf", 5, "#REF! 400", "not a finite number"),
         ("trans", 7, "         3 1            1 1.2345E-01 junk\n31 1", None),
         ("trans", 400, "         151            1 1.2345E-01", "state 151 is not in .*Toy.states"),
         ("trans", 9, "7" * 70_000, "longer than the limit"),
@@ -169,7 +171,7 @@ def test_split_files_are_chosen_by_range_and_read_once(toy):
         ("states", 3, "1000000000000000000 6.6 5 2", r"below 10\^18"),
         ("pf", 5, "400 abc", "not a finite number"),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_bad_rows_name_the_file_the_line_and_the_cause(toy, suffix, line, row, cause):
     rows = toy.path(suffix).read_text().splitlines()

@@ -300,6 +300,14 @@ def test_exomolhr_gives_its_own_intensities_back(form):
     assert table.iloc[0, 6:12].tolist() == ["A2", 0, 2, 0, 13, 1]
 
 
+def test_a_spreadsheet_error_is_no_comment():
+    Path("CO__12C-16O__X.csv").write_text(
+        'nu,A,"E""",g\',"g""",J\',"J"""\n1,1,0,3,1,1,0\n#REF!,1,0,3,1,1,0\n'
+    )
+    with pytest.raises(px.InputError, match="line 3: nu cannot be"):
+        compute("stick_spectra", ".")
+
+
 def test_a_bad_exomolhr_cell_names_its_line():
     Path("CO__12C-16O__X.csv").write_text(
         'nu,A,"E""",g\',"g""",J\',"J"""\n1,1,0,3,1,1,0\n\n2,oops,0,3,1,1,0\n'

@@ -20,6 +20,8 @@ _MARKS = (
 )
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?|nan|inf|infinity)", re.I | re.ASCII)
 _MOST_HEADINGS = 3
+# A spreadsheet's #N/A or #REF! is a bad value, and not the start of a comment.
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")
 
 
 def read_text(path: Path) -> str:
@@ -79,7 +81,7 @@ def table_rows(path: Path, first_number: int = 0) -> Iterator[tuple[int, list[st
     """
     headings = 0
     for line, row in enumerate(read_text(path).split("\n"), 1):
-        fields = split_row(row.partition("#")[0])
+        fields = split_row(COMMENT.sub("", row))
         if not fields:
             continue
         if headings < _MOST_HEADINGS:

@@ -13,9 +13,12 @@ void convert_line_ends(char* text, std::size_t size) {
 
 bool is_blank_or_comment(std::string_view row) {
   // Spreadsheets write an empty row as bare separators; DOS ended files with 0x1a.
-  for (const char c : row)
-    if (!is_space(c) && c != ',' && c != ';' && c != '\x1a') return c == '#';
-  return true;
+  const std::size_t first = row.find_first_not_of(" \t\r,;\x1a");
+  if (first == row.npos || row[first] != '#') return first == row.npos;
+  // Their #N/A or #REF! is a bad value, and not a comment.
+  const std::size_t after = row.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ/0", first + 1);
+  const bool marked = after != row.npos && after > first + 1 && (row[after] == '!' || row[after] == '?');
+  return !marked && row.substr(first, 4) != "#N/A";
 }
 
 bool looks_like_heading(std::string_view row) {

@@ -13,7 +13,7 @@ import numpy as np
 from .. import _core
 from .._engine.run import Run
 from .._errors import InputError, MissingFileError, import_extra
-from .._text import number_or_none, read_text
+from .._text import COMMENT, number_or_none, read_text
 from .._types import Floats
 from .base import LineList, Needs, Unit, descend, visible
 from .exomol import checked_mass
@@ -67,7 +67,7 @@ def _read_csv(path: Path) -> pd.DataFrame:
     data = {
         line: row
         for line, row in enumerate(rows[start + 1 :], start + 2)
-        if row.strip(' \t,;"') and row.lstrip()[0] != "#"
+        if row.strip(' \t,;"') and not COMMENT.match(row.lstrip())
     }
     for line, row in data.items():
         if row.count(delimiter) != len(names) - 1 and len(
