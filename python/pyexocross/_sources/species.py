@@ -11,8 +11,6 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
-import periodictable
-
 Atoms = tuple[tuple[int, str], ...]  # (mass number, or 0 for the natural mixture; symbol)
 
 _IMPORT_LOCK = threading.Lock()
@@ -39,6 +37,8 @@ def _charge(slug: str) -> int:
 
 def mass_from_name(slug: str) -> tuple[float, bool] | None:
     """Return the mass in Da of a name like ``1H2-16O``, and whether it names every isotope."""
+    import periodictable
+
     atoms = _atoms(slug)
     try:
         elements = [(number, periodictable.elements.symbol(symbol)) for number, symbol in atoms]
