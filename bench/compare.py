@@ -76,7 +76,7 @@ def exocross(binary: str, job: dict) -> tuple[float, np.ndarray]:
         shutil.copy(folder.parent / f"1H2-16O__{gas}.broad", f"{gas}.broad")
     # It adds the first gas's gamma to every width from a file, so that is set near zero.
     gases = "".join(
-        f"{gas} gamma 1e-12 n 0.5 t0 296 file {gas}.broad model J ratio {share}\n"
+        f"{gas} gamma 1e-12 n 0.5 t0 296 file {gas}.broad ratio {share}\n"
         for gas, share in zip(lists.GASES, job["ratios"], strict=True)
     )
     text = f"temperature 1500\nrange 2000 2400\nnpoints 40001\nabsorption\nvoi-fast\npressure 1\nmass {lists.MASS}\noffset 25\nnprocs 2\nspecies\n{gases}end\noutput x\nstates x.states\ntransitions x.trans\n"
