@@ -41,6 +41,12 @@ inline py::str to_text(const std::string& text) {
   return py::reinterpret_steal<py::str>(PyUnicode_DecodeUTF8(text.data(), text.size(), "replace"));
 }
 
+inline py::list texts(const std::vector<std::string>& values) {
+  py::list list;
+  for (const std::string& value : values) list.append(to_text(value));
+  return list;
+}
+
 template <class Function>
 auto without_gil(Function function) {
   const py::gil_scoped_release release;
@@ -48,6 +54,7 @@ auto without_gil(Function function) {
 }
 
 void bind_reading(py::module_& module);
+void bind_states(py::module_& module);
 void bind_model(py::module_& module);
 void bind_consumers(py::module_& module);
 void bind_device(py::module_& module);

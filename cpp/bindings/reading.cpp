@@ -1,4 +1,4 @@
-// Files, states, stores and the pass over the lines.
+// Files, stores and the pass over the lines.
 #include "bindings.h"
 #include "lines/pass.h"
 
@@ -7,12 +7,6 @@ namespace {
 
 using namespace py::literals;
 using Links = std::vector<std::pair<std::uint32_t, bool>>;
-
-py::list texts(const std::vector<std::string>& values) {
-  py::list list;
-  for (const std::string& value : values) list.append(to_text(value));
-  return list;
-}
 
 py::dict to_dict(const RowReport& report) {
   Links links;
@@ -51,40 +45,7 @@ void bind_text(py::module_& module) {
   });
 }
 
-void bind_states(py::module_& module) {
-  module.def("read_states", [](const std::string& path, const std::vector<int>& numbers,
-                               const std::vector<int>& labels, Control& control) {
-    StateColumns table = without_gil([&] { return read_states(path, numbers, labels, control); });
-    py::list number_columns, label_columns;
-    for (auto& column : table.numbers) number_columns.append(to_array(std::move(column)));
-    for (auto& column : table.labels)
-      label_columns.append(py::make_tuple(to_array(std::move(column.codes)), texts(column.values)));
-    return py::make_tuple(to_array(std::move(table.id)), to_array(std::move(table.energy)),
-                          to_array(std::move(table.g)), to_array(std::move(table.j)), number_columns,
-                          label_columns, texts(table.report.headings));
-  });
-  module.def("sample_states", [](const std::string& path, std::size_t most) {
-    py::list rows;
-    for (const auto& row : without_gil([&] { return sample_states(path, most); })) rows.append(texts(row));
-    return rows;
-  });
-  py::class_<States>(module, "States")
-      .def(py::init([](std::string path, Array<std::int64_t> id, Array<double> energy, Array<double> g) {
-        return without_gil([&] { return States(path, id.data(), energy.data(), g.data(), id.size()); });
-      }));
-  module.def("write_lifetimes", [](const States& states, Array<double> lifetimes, int column, bool replace,
-                                   const py::function& write, Control& control) {
-    require_size(lifetimes, states.size());
-    const py::gil_scoped_release release;
-    write_lifetimes(
-        states, lifetimes.data(), column, replace,
-        [&](const std::string& text) {
-          const py::gil_scoped_acquire acquire;
-          write(py::bytes(text));
-        },
-        control);
-  });
-
+void bind_hitran(py::module_& module) {
   py::class_<Mentions>(module, "Mentions")
       .def(py::init<bool>())
       .def(
@@ -133,6 +94,7 @@ void bind_chunk(py::module_& module) {
 void bind_reading(py::module_& module) {
   bind_text(module);
   bind_states(module);
+  bind_hitran(module);
   bind_chunk(module);
   py::class_<Store>(module, "Store")
       .def(py::init([](std::size_t memory_limit) { return std::make_unique<Store>(memory_limit, nullptr); }))

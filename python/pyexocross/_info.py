@@ -8,10 +8,11 @@ import numpy as np
 
 from ._engine.run import Run
 from ._job.options import Job
-from ._sources.base import Needs, read_partition_table
+from ._sources.base import Needs
 from ._sources.exomol import ExoMolList
 from ._sources.hitran import HitranList
 from ._sources.opening import open_list
+from ._sources.partition_file import read_partition_table
 from ._sources.states_file import StatesFile
 
 

@@ -175,4 +175,5 @@ def gather(run: Run, source: LineList, gatherers: Sequence[Gatherer], stage: str
             bar.show(done)
     for path, chain in links.items():
         _core.check_stream_crcs(os.fsencode(path), chain)
+    source.check_read(reading.rows)
     return reading

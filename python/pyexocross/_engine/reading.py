@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from .. import _core
@@ -45,8 +46,10 @@ class Reading:
     """What a pass saw of the list."""
 
     counts: Counter[str] = field(default_factory=Counter)
+    rows: Counter[Path] = field(default_factory=Counter)  # in each file
 
     def add(self, run: Run, unit: Unit, report: Report) -> None:
+        self.rows[unit.path] += report["lines"] + report["skipped"]
         self.counts.update(
             read=report["lines"] + report["skipped"],
             unreadable=report["skipped"],
@@ -150,6 +153,7 @@ def read_here(
     reading = Reading()
     for unit, report in zip(units, reports, strict=True):
         reading.add(run, unit, report)
+    source.check_read(reading.rows)
     for gatherer, partial in zip(gatherers, partials, strict=True):
         gatherer.merge(partial)
     return reading

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 import copy
 import math
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,10 +15,11 @@ import numpy as np
 
 from .. import _core
 from .._engine.run import Run
-from .._errors import InputError, MissingFileError, suggest
-from .._text import field_number, table_rows
+from .._errors import InputError
 from .._types import Floats
 from .definition import Definition
+from .folders import find_broad_files
+from .partition_file import read_partition_table
 from .species import Isotopologue, hitran_isotopologue, tips
 from .states import States
 
@@ -64,69 +64,6 @@ class Needs:
             self.doppler_column or other.doppler_column,
             self.lorentz_column or other.lorentz_column,
         )
-
-
-def visible(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.iterdir() if not path.name.startswith("."))
-
-
-def descend(root: Path, names: Sequence[str | None]) -> Path:
-    """Follow the named folders down from ``root``, which may already be one of them.
-
-    A level that is not named is entered if there is only one choice.
-    """
-
-    def plain(name: str) -> str:
-        return name.lower().replace("+", "_p")
-
-    if not root.exists():
-        raise MissingFileError(f"{root}: no such file or folder")
-    for level, name in enumerate(names):
-        if root.is_file():
-            break
-        entries = visible(root)
-        folders = [path for path in entries if path.is_dir()]
-        later = {plain(other) for other in names[level + 1 :] if other}
-        match = [path for path in folders if path.name == name] or [
-            path for path in folders if name and plain(path.name) == plain(name)
-        ]
-        holds_data = any(path.is_file() and path.suffix != ".broad" for path in entries)
-        if match:
-            root = match[0]
-        elif any(plain(path.name) in later for path in folders):
-            continue
-        elif name is None and len(folders) == 1 and not holds_data:
-            root = folders[0]
-        elif name and folders and not holds_data and plain(name) not in map(plain, root.parts[-3:]):
-            known = [path.name for path in folders]
-            raise MissingFileError(
-                f"{root}: no folder '{name}'; it holds {', '.join(known[:20])}{suggest(name, known)}"
-            )
-    return root
-
-
-def read_partition_table(path: Path) -> tuple[Floats, Floats]:
-    with contextlib.suppress(OSError, ValueError):
-        # A clean table of thousands of rows would otherwise cost more than a small job's sum.
-        text = path.read_bytes()
-        clean = np.array(text.split(), dtype=np.float64).reshape(text.count(b"\n"), 2).T.copy()
-        steady = clean.size and (np.diff(clean[0]) > 0).all() and (np.isfinite(clean) & (clean > 0)).all()
-        if steady and len(set(map(len, text.splitlines()))) == 1:
-            return clean[0], clean[1]
-    rows: dict[float, float] = {}
-    for line, fields in table_rows(path):
-        temperature = field_number(path, line, fields, 0, "temperature")
-        value = field_number(path, line, fields, 1, "partition function")
-        if temperature < 0 or value < 0:
-            raise InputError(f"{path}, line {line}: a temperature or a partition function is negative")
-        if rows.setdefault(temperature, value) != value:
-            raise InputError(f"{path}, line {line}: {temperature:g} K is given twice, with different values")
-    # Tables that start at 0 K, or round Q to 0 there, say nothing usable in those rows.
-    usable = sorted(row for row in rows.items() if min(row) > 0)
-    if not usable:
-        raise InputError(f"{path}: the file holds no rows of temperature and partition function")
-    temperatures, values = np.array(usable).T.copy()
-    return temperatures, values
 
 
 class LineList(ABC):
@@ -177,6 +114,10 @@ class LineList(ABC):
         """Return what, besides the unit, decides a cache entry's contents, and the files it stands for."""
         return [], [unit.path]
 
+    def check_read(self, rows: Mapping[Path, int]) -> None:
+        """Compare the rows that a pass found in each whole file with what the list says of itself."""
+        return
+
     def selection(self) -> _core.Selection:
         return _core.Selection()
 
@@ -184,16 +125,7 @@ class LineList(ABC):
         return self.broadening_files().get(gas.lower())
 
     def broadening_files(self) -> dict[str, Path]:
-        """Find `.broad` files in the data set's folder, or else beside it."""
-        found = {}
-        for folder in (self.folder.parent, self.folder):
-            for path in visible(folder) if os.access(folder, os.R_OK) else ():
-                names = path.stem.lower().split("__")
-                if path.suffix.lower() == ".broad" and (
-                    len(names) == 1 or (self.isotopologue or self.molecule).lower() in names
-                ):
-                    found[names[-1]] = path
-        return found
+        return find_broad_files(self.folder, self.isotopologue or self.molecule, self.dataset)
 
     def abundance(self, one: Isotopologue) -> float:
         """Return the factor on the intensities of the pure isotopologue."""

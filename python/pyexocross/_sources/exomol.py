@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Any
 from .. import _core
 from .._engine.run import Run
 from .._errors import InputError, MissingFileError
-from .base import LineList, Needs, Unit, descend, visible
+from .base import LineList, Needs, Unit
 from .definition import read_definition
+from .folders import descend, visible
 from .species import Isotopologue, formula_from_name, mass_from_name
 from .states_file import StatesFile
 

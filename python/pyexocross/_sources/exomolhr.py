@@ -15,8 +15,9 @@ from .._engine.run import Run
 from .._errors import InputError, MissingFileError, import_extra
 from .._text import COMMENT, number_or_none, read_text
 from .._types import Floats
-from .base import LineList, Needs, Unit, descend, visible
+from .base import LineList, Needs, Unit
 from .exomol import checked_mass
+from .folders import descend, visible
 from .species import Isotopologue, formula_from_name, mass_from_name
 from .states import Label, States, rebuild_states
 

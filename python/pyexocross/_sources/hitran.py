@@ -17,7 +17,8 @@ from .. import _core
 from .._engine.run import Run
 from .._errors import InputError, MissingFileError
 from . import quanta
-from .base import LineList, Needs, Unit, descend, visible
+from .base import LineList, Needs, Unit
+from .folders import descend, visible
 from .species import (
     Isotopologue,
     code_from_species_id,

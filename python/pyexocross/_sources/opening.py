@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from .._engine.run import Run
 from .._job.options import Job
-from .base import LineList, visible
+from .base import LineList
 from .exomol import ExoMolList
 from .exomolhr import TABLE_SUFFIXES, ExoMolHRList
+from .folders import visible
 from .hitran import RECORD_FILE, HitranList
 
 
