@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import ALH, C2, DATA, SHARED, command, files_in, real_data
+from support import ALH, C2, DATA, SHARED, C, command, files_in, real_data
 
 COMPAT = SHARED / "compat"
 
@@ -23,6 +23,14 @@ def share_of_q_in_certain_states():
         return np.sum(rows[2] * np.exp(-C2 * (vibronic / 3000 + (rows[1] - vibronic) / 500)))
 
     return q(states[states[4] <= 0.1]) / q(states)
+
+
+def lithium_at_the_cut_off():
+    """14929 cm-1 is exactly 25 from the line at 14904, which counts as inside here; PyExoCross has 0 there."""
+    q = dict(np.loadtxt(DATA / "ExoAtom/Li/NIST/Li__NIST.pf"))[3000]
+    strength = 4 * 3.6891e7 / (8 * np.pi * C * 14904**2) * -np.expm1(-C2 * 14904 / 3000) / q
+    gamma = 0.07 * (296 / 3000) ** 0.5
+    return strength * gamma / np.pi / (25**2 + gamma**2)
 
 
 @real_data
@@ -67,7 +75,7 @@ def test_same_names_and_numbers(inp):
                 ):  # It starts from A, and we from S: four digits each.
                     rtol = 1e-3
                 if column == 1 and inp.stem == "li_nist" and expected.suffix == ".xsec":
-                    theirs[1290] = ours[1290]  # Exactly at the cut-off, which counts as inside here.
+                    theirs[1290] = lithium_at_the_cut_off()
                 np.testing.assert_allclose(
                     ours,
                     theirs,
