@@ -67,6 +67,7 @@ def test_lifetimes_keep_the_other_columns_text(toy, compress):
 
 
 @real_data
+@pytest.mark.filterwarnings("ignore:.*the mass 28.0101 Da is not that of 12C-16O:pyexocross.DataWarning")
 @pytest.mark.parametrize(("folder", "tolerance"), [(ALH, 1e-6), (NAH, 2e-7), (CO, 2e-5)])
 def test_the_databases_partition_functions(folder, tolerance):
     table = np.loadtxt(next(folder.glob("*.pf")))[:5000]
