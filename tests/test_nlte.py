@@ -24,7 +24,8 @@ def write_values(toy, values, name="values.csv"):
 
 @pytest.mark.parametrize("kind", ["Ab", "Em"])
 @pytest.mark.parametrize("method", "TDP")
-def test_boltzmann_inputs_give_lte_back(toy, method, kind):
+@pytest.mark.parametrize("abundance", [None, 0.4])
+def test_boltzmann_inputs_give_lte_back(toy, method, kind, abundance):
     vibronic = toy.energy[30 * toy.v]
     arguments = {
         "T": {"tvib_list": 800, "trot_list": 800, "vib_label": "v", "rot_label": ["J", "e/f"]},
@@ -34,8 +35,9 @@ def test_boltzmann_inputs_give_lte_back(toy, method, kind):
             "nlte_path": write_values(toy, np.exp(-C2 * vibronic / 800), "d.csv"),
         },
         "P": {"temperatures": 800, "nlte_path": write_values(toy, 3 * toy.boltzmann(800))},
-    }[method] | {"nlte_method": method, "abs_emi": kind}
+    }[method] | {"nlte_method": method, "abs_emi": kind, "abundance": abundance}
     strength = toy.absorption(800) if kind == "Ab" else toy.emission(toy.boltzmann(800))
+    strength *= abundance or 1
     np.testing.assert_allclose(sticks(toy, **arguments), in_order(toy, strength), rtol=1e-10)
     assert_within(xsec(toy.folder, **arguments), toy.xsec(800, strength=strength), 1e-5)
 
@@ -57,6 +59,35 @@ def test_every_pair_of_two_temperatures(toy):
         populations = toy.g * np.exp(-x) / (toy.g @ np.exp(-x))
         strength = toy.absorption(c.Trot, populations, -np.expm1(x[toy.lower] - x[toy.upper]))
         assert_within(values, toy.xsec(c.Trot, strength=strength), 1e-5)
+
+
+@pytest.mark.parametrize("kind", ["Ab", "Em"])
+@pytest.mark.parametrize("method", "DP")
+def test_given_values_far_from_lte(toy, method, kind):
+    if method == "D":
+        given = np.array([1, 0.2, 0.7, 0, 0.05])[toy.v]
+        populations = toy.g * given * np.exp(-C2 * (toy.energy - toy.energy[30 * toy.v]) / 600)
+        arguments = {"trot_list": 600, "vib_label": "v"}
+    else:
+        given = populations = np.random.default_rng(0).uniform(1, 9, toy.g.size)
+        arguments = {"temperatures": 600}
+    populations = populations / populations.sum()
+    strength = 0.4 * (toy.absorption(600, populations) if kind == "Ab" else toy.emission(populations))
+    arguments |= {
+        "nlte_method": method,
+        "nlte_path": write_values(toy, given),
+        "abs_emi": kind,
+        "abundance": 0.4,
+    }
+    np.testing.assert_allclose(sticks(toy, **arguments), in_order(toy, strength), rtol=1e-10)
+    assert_within(xsec(toy.folder, **arguments), toy.xsec(600, strength=strength), 1e-5)
+
+
+def test_a_plans_populations_are_normalised_and_take_the_abundance(toy):
+    given = np.random.default_rng(0).uniform(1, 9, toy.g.size)
+    plan = px.Plan(read_path=toy.folder, abundance=0.4, verbose=False, **VOIGT)
+    expected = toy.xsec(600, 2, strength=0.4 * toy.absorption(600, given / given.sum()))
+    assert_within(plan.run(600, 2, populations=given), expected, 1e-5)
 
 
 def test_masers_are_kept_and_the_threshold_is_on_their_size(toy):
