@@ -1,4 +1,4 @@
-// The real part of the Faddeeva function w(x + iy), and erfc, for a double or a vector.
+// The real part of the Faddeeva function w(x + iy), erfc and the arctangent, for a double or a vector.
 // Include profiles/scalar.h or simd/vector.h first.
 #pragma once
 
@@ -28,6 +28,21 @@ PX_INLINE T cosine_of_turns(T turns) {
     return angle * horner(square, 1, -1. / 6, 1. / 120, -1. / 5040, 1. / 362880, -1. / 39916800,
                           1. / 6227020800, -1. / 1307674368000, 1. / 355687428096000,
                           -1. / 121645100408832000.);
+}
+
+// atan2(y, x) for y > 0, with the rational function of Cephes' atan, which holds up to 0.66.
+template <class T>
+PX_INLINE T angle_of(T x, T y) {
+  const T low = smaller(absolute(x), y), high = larger(absolute(x), y);
+  const auto turned = low > 0.66 * high;
+  const T t = choose(turned, low - high, low) / choose(turned, low + high, high), t2 = t * t;
+  const T top = horner(t2, -64.85021904942025, -122.88666844901362, -75.00855792314705, -16.157537187333652,
+                       -0.8750608600031904);
+  const T bottom = horner(t2, 194.5506571482614, 485.3903996359137, 432.88106049129027, 165.02700983169885,
+                          24.858464901423062, 1);
+  const T in_octant = choose(turned, T{} + kPi / 4, T{}) + (t + t * t2 * top / bottom);
+  const T in_quadrant = choose(y > absolute(x), kPi / 2 - in_octant, in_octant);
+  return choose(x < 0.0, kPi - in_quadrant, in_quadrant);
 }
 
 // The trapezoidal rule with step h = sqrt(pi / Terms), corrected for the pole

@@ -24,10 +24,26 @@ struct BinnedGaussian {
   static constexpr bool kNeedsEdges = true;
   T scale;
   PX_INLINE BinnedGaussian(const Shape&, T alpha, T) : scale(kSqrtLn2 / alpha) {}
+
+  // The mean over x +- h is exp(-x^2) times the sum of H_2k(x) h^2k / (2k + 1)!, with Hermite's H.
+  PX_INLINE T narrow_mean(T x, T h) const {
+    const T x2 = x * x, h2 = h * h;
+    const T second = horner(x2, -2, 4), fourth = horner(x2, 12, -48, 16);
+    const T sixth = horner(x2, -120, 720, -480, 64);
+    const T series = 1.0 + h2 * (second * (1. / 6) + h2 * (fourth * (1. / 120) + h2 * sixth * (1. / 5040)));
+    return scale * (1 / kSqrtPi) * exponential(-x2) * series;
+  }
+
   PX_INLINE T operator()(T, T below, T above) const {
+    const T x = smaller(absolute(below + above) * 0.5 * scale, T{} + 30.0), h = (above - below) * 0.5 * scale;
+    // The areas beyond the two edges of a narrow bin would cancel. Below this the series is good to 3e-14.
+    const T change = h * (2.0 * x + 3.0);
+    constexpr double kNarrow = 0.1;
+    if (all_of(change < kNarrow)) return narrow_mean(x, h);
     const T a = complementary_error(absolute(below) * scale);
     const T b = complementary_error(absolute(above) * scale);
-    return choose(below * above < 0.0, 2.0 - a - b, absolute(a - b)) * 0.5 / (above - below);
+    const T mean = choose(below * above < 0.0, 2.0 - a - b, absolute(a - b)) * 0.5 / (above - below);
+    return all_of(change >= kNarrow) ? mean : choose(change < kNarrow, narrow_mean(x, h), mean);
   }
 };
 
@@ -37,6 +53,19 @@ struct Lorentzian {
   T height, gamma2;
   PX_INLINE Lorentzian(const Shape&, T, T gamma) : height(gamma * (1 / kPi)), gamma2(gamma * gamma) {}
   PX_INLINE T operator()(T d, T, T) const { return height / (d * d + gamma2); }
+};
+
+// The difference of the arctangents at the two edges, taken as one angle so that nothing cancels.
+template <class T>
+struct BinnedLorentzian {
+  static constexpr bool kNeedsEdges = true;
+  T gamma;
+  PX_INLINE BinnedLorentzian(const Shape&, T, T half_width) : gamma(half_width) {}
+  PX_INLINE T operator()(T, T below, T above) const {
+    // Far from the line, the distances of a narrow bin's edges can round to the same double.
+    const T width = larger(above - below, T{} + 1e-100);
+    return angle_of(gamma * gamma + below * above, gamma * width) / (kPi * width);
+  }
 };
 
 // Away from the core, Gauss-Hermite quadrature makes the Voigt profile a few pairs of Lorentzians.
@@ -155,6 +184,8 @@ PX_INLINE void with_profile(const Shape& shape, bool reaches_core, Use use) {
     finish(Tag<Gaussian<T>>());
   } else if (shape.kind == int{kHumlicek}) {
     finish(Tag<Humlicek<T>>());
+  } else if (shape.kind == int{kBinnedLorentzian}) {
+    use(Tag<BinnedLorentzian<T>>());
   } else {
     use(Tag<BinnedGaussian<T>>());
   }

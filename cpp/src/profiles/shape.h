@@ -4,7 +4,7 @@
 
 namespace px {
 
-enum ShapeKind { kGaussian, kBinnedGaussian, kLorentzian, kVoigt, kHumlicek };
+enum ShapeKind { kGaussian, kBinnedGaussian, kLorentzian, kVoigt, kHumlicek, kBinnedLorentzian };
 
 constexpr int kMaxWingPieces = 16;
 

@@ -15,6 +15,10 @@ constexpr double kLastGaussian = 27.3;
 // The error of the shorter rule for the Voigt core.
 constexpr double kRoughShape = 1.5e-7;
 
+// Near the core, Hermite polynomials stay well below their leading term. By measurement, a box may be
+// this much wider for it.
+constexpr double kHermiteGain = 1.15;
+
 // Where exp(-x^2) has fallen to `share` of the wing y / (sqrt(pi) x^2).
 double core_ends(double y, double share) {
   double square = 9;
@@ -43,13 +47,19 @@ Accuracy::Accuracy(const SumSettings& sum_settings, ShapeKind shape_kind, double
   // Near the cut-off a pedestal leaves a small difference, on which the error is measured.
   if (settings.pedestal) rtol /= 30 * (1 + std::pow(broadest / settings.cutoff, 2));
   approximates = rtol >= kFinestTolerance;
-  // Bin means are integrals of the interpolants, so even their direct sum needs some.
-  interpolates = approximates || (binned && kind != kGaussian);
   if (kind == kHumlicek && settings.rtol > 0) kind = kVoigt;
+  kind_at_points = kind;
+  if (binned && kind == kGaussian) kind_at_points = kBinnedGaussian;
+  if (binned && kind == kLorentzian) kind_at_points = kBinnedLorentzian;
+  pointwise = !binned || kind != kVoigt;
+  // Other bin means are integrals of the interpolants, so even their direct sum needs some.
+  interpolates = approximates || !pointwise;
   // A fifth each for the nodes in position, in width and on the grid; the rest is for dropped
   // lines, the Doppler widths of merged lines, and the profile itself.
   tolerance_ = approximates ? rtol / 5 : 1e-12;
-  shape_tolerance_ = approximates && !settings.pedestal ? std::min(rtol / 50, 1e-5) : 2e-12;
+  shape_tolerance_ = approximates ? std::min(rtol / 50, 1e-5) : 2e-12;
+  // A profile and its pedestal may come from different formulas, which have to agree to rounding.
+  if (settings.pedestal) shape_tolerance_ = 1e-14;
   order = tolerance_ >= 1e-4 ? 8 : tolerance_ >= 1e-7 ? 12 : 16;
 
   double factorial = 1;
@@ -57,13 +67,12 @@ Accuracy::Accuracy(const SumSettings& sum_settings, ShapeKind shape_kind, double
     // The error falls as rho^-n, where rho labels the Bernstein ellipse through the nearest pole.
     const double along = std::pow(2 * (1 + 1.5 * n) / tolerance_, 1.0 / n);
     const double across = std::pow(3 / tolerance_, 1.0 / n);
-    // For a Gaussian it is 2 u^n e^2u / n!, where u is the half width times x. Hermite
-    // polynomials stay well below their leading term, which measurement shows is worth 15% in width.
+    // For a Gaussian it is 2 u^n e^2u / n!, where u is the half width times x.
     factorial *= n;
     double u = 0;
     for (int i = 0; i < 12; ++i)
       u = 0.5 * (u + std::pow(tolerance_ * factorial / 2 * std::exp(-2 * u), 1.0 / n));
-    limits_[n] = {2 / (0.5 * (along + 1 / along) - 1), 4 / (across - 1 / across), 2.3 * u};
+    limits_[n] = {2 / (0.5 * (along + 1 / along) - 1), 4 / (across - 1 / across), 2 * kHermiteGain * u};
   }
 }
 
@@ -107,7 +116,11 @@ Room Accuracy::room(const Regime& regime, const WidthBounds& widths, double gap,
   // The n-th derivative of the Gaussian grows as (2x)^n, but not before x^2 = n / 2.
   const double least = order == 8 ? 2.0 : order == 12 ? 2.45 : 2.83;
   const double most = kind == kVoigt ? regime.turn + 0.3 : HUGE_VAL;
-  if (sigma > 0) room.core = sigma / std::max(least, std::min(most, (gap + span) / sigma));
+  if (sigma > 0) {
+    const double x = std::max(least, std::min(most, (gap + span) / sigma));
+    // Far out, the n-th root of H_n(x) is 2x - (n - 1) / 2x, so the gain that the limits assume fades.
+    room.core = sigma / std::max(x, kHermiteGain * (x - (order - 1) / (4 * x)));
+  }
   room.gap = 0;
   if (kind != kVoigt) room.gamma = 0;
   return room;

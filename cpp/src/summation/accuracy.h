@@ -55,9 +55,15 @@ class Accuracy {
 
   bool fits(int nodes, double width, const Room& room) const {
     const Limits& limit = limits_[nodes];
+    // The derivatives of a product add up, so the profile gets only the share of its width that a
+    // wing factor leaves.
+    if (room.rate > 0) {
+      const double share = 1 - 1.5 * width * room.rate / limit.core;
+      if (!(share > 0)) return false;
+      width /= share;
+    }
     const double across = limit.across * room.gamma, core = limit.core * room.core;
-    return (width <= limit.along * room.gap || width * width <= across * across + core * core) &&
-           1.5 * width * room.rate <= limit.core;
+    return width <= limit.along * room.gap || width * width <= across * across + core * core;
   }
   // The fewest nodes in position that will do, or 0 if `order` does not.
   int nodes_needed(double width, const Room& room) const;
@@ -66,7 +72,9 @@ class Accuracy {
 
   const SumSettings& settings;
   ShapeKind kind;
+  ShapeKind kind_at_points;  // a bin's mean, if the profile is binned and that has a formula
   bool binned;
+  bool pointwise;     // whether a grid point's value has a formula, or needs integrating
   bool interpolates;  // false for the direct sum
   bool approximates;  // whether lines may be merged or dropped
   int order;          // nodes in a box

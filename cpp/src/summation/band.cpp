@@ -160,11 +160,13 @@ void Bands::build(const Accuracy& accuracy, Range scales, Lines& lines) {
     if (other.spread() < law.spread()) law = other;
   }
   const Range gamma = summation_kernels().range_of(lines.gamma.data(), count);
-  // Linear interpolation over this much of the Doppler width is off by less than a tenth of rtol.
+  // Linear interpolation over this much of the Doppler width is off by less than a tenth of rtol. The
+  // error is x^4 step^2 / 2 at x widths from the centre, up to where the wing overtakes the core.
   const double alpha_high = law.factor.high * law.unit(lines.centre.back());
   const double blurred = std::min(30.0, 1 + gamma.low * scales.low / alpha_high);
-  const double step =
-      std::sqrt(accuracy.settings.rtol / (accuracy.settings.pedestal ? 30 : 1)) / 50 * blurred;
+  const double turn = accuracy.regime({alpha_high, alpha_high, gamma.low}, scales.low).turn;
+  const double step = std::sqrt(accuracy.settings.rtol / (accuracy.settings.pedestal ? 30 : 1)) /
+                      std::max(50.0, 2.3 * turn * turn) * blurred;
   const double alpha_classes =
       accuracy.kind == kLorentzian || law.spread() == 0 ? 1 : std::floor(law.spread() / step) + 1;
   if (!(alpha_classes <= kAlphaClasses) || !(gamma.high > 0)) return add_unmerged(lines);

@@ -18,7 +18,7 @@ struct Sources {
 
 struct Targets {
   const double* points;
-  const double* edges;  // count + 1 of them, for kBinnedGaussian
+  const double* edges;  // count + 1 of them, for the binned shapes
   std::size_t count;
   double shift;  // added to each point
 };

@@ -267,7 +267,8 @@ void add_series(const Series& series, const double* points, double shift, size_t
 
 void add_series_means(const Series& series, const double* edges, double weight, size_t count, double* out) {
   constexpr int kWays = 4;
-  const double factor = 2 / series.width;
+  // The edges between three neighbouring doubles can round to the same one.
+  const double factor = series.width > 0 ? 2 / series.width : 0;
   for (size_t i = 0; i < count; i += kLanes) {
     const Vec low = load(edges + i), start = (low - series.origin) * factor - 1.0;
     const Vec width = (load(edges + i + 1) - low) * factor;

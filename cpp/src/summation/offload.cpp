@@ -42,7 +42,7 @@ class Recorder final : public Sink {
       shape.near = std::max(shape.near, regime.shape.near);
     }
     work_.shapes.push_back(shape);
-    if (accuracy_.binned) shape.kind = kBinnedGaussian;
+    shape.kind = accuracy_.kind_at_points;
     work_.shapes.push_back(shape);
     out_ = out;
   }
@@ -55,7 +55,9 @@ class Recorder final : public Sink {
     if (!at_nodes_.empty()) {
       add_tiles(box, true, table_.order, shape, at_nodes_);
       for (int i = 0; i < table_.order; ++i)
-        work_.targets.push_back({box.low, (box.high - box.low) * 0.5 * (1 + table_.nodes[i]), 0, 0, -1});
+        work_.targets.push_back({box.start().origin,
+                                 box.start().offset + (box.high - box.low) * 0.5 * (1 + table_.nodes[i]), 0,
+                                 0, -1});
     }
     if (!at_points_.empty()) {
       add_tiles(box, false, box.last - box.first, shape + 1, at_points_);
@@ -160,6 +162,20 @@ class Recorder final : public Sink {
 };
 
 }  // namespace
+
+bool suits_a_device(const std::vector<Scene>& scenes) {
+  const Accuracy& accuracy = scenes[0].accuracy;
+  if (!accuracy.settings.pedestal) return true;
+  if (accuracy.kind != kVoigt) return accuracy.kind != kHumlicek;
+  for (const Scene& scene : scenes)
+    for (size_t b = 0; b < scene.bands.size(); ++b) {
+      const Shape& shape = scene.regimes[b].shape;
+      const WidthBounds& widths = scene.bands[b]->widths;
+      const double core = widths.alpha_high * std::sqrt(2 * shape.near);
+      if (std::hypot(shape.cutoff, widths.gamma_low * shape.gamma_scale) < core) return false;
+    }
+  return true;
+}
 
 void offload(Device& device, const std::vector<Scene>& scenes, size_t first, size_t last, double* const* outs,
              const Control& control) {

@@ -6,6 +6,7 @@
 #include "physics/constants.h"
 #include "summation/offload.h"
 #include "summation/prune.h"
+#include "summation/sampling.h"
 #include "summation/walk.h"
 
 namespace px {
@@ -72,13 +73,10 @@ void Summation::prepare(const Accuracy& accuracy, Range scales, Worker& worker, 
     worker.spare.gather(lines, worker.rows.data(), lines.size());
     std::swap(lines, worker.spare);
   }
+  if (!accuracy.binned && !undersampled && !worker.undersampled)
+    worker.undersampled =
+        undersamples(grid_, lines, uses_alpha ? 1 : 0, uses_gamma ? scales.low : 0, settings_.cutoff);
   prune(accuracy, scales, grid_.widest_bin(), lines, worker.rows);
-  if (lines.size() && !accuracy.binned && !undersampled && !worker.undersampled) {
-    const size_t line = strongest_line(lines), point = grid_.index_of(lines.centre[line]);
-    const double width = uses_alpha * lines.alpha[line] + uses_gamma * lines.gamma[line] * scales.low;
-    if (point > 0 && point < grid_.size() && lines.strength[line] != 0)
-      worker.undersampled = 2 * width < grid_.points()[point] - grid_.points()[point - 1];
-  }
   bands.build(accuracy, scales, lines);
   if (accuracy.kind == kGaussian)
     for (Band& band : bands) band.reach = gaussian_reach(accuracy, band);
@@ -160,10 +158,11 @@ void Summation::add_kind(ShapeKind kind, size_t parts, const Fill& fill, const s
     for (const Band* band : bands) scenes[s].regimes.push_back(accuracy.regime(band->widths, scales[s]));
   });
 
-  const size_t wanted = device_ || control.threads == 1 ? 1 : 1 + 6 * control.threads / scales.size();
+  const bool on_device = device_ && suits_a_device(scenes);
+  const size_t wanted = on_device || control.threads == 1 ? 1 : 1 + 6 * control.threads / scales.size();
   const std::vector<size_t> cuts = cut_grid(bands, wanted);
   const size_t pieces = cuts.size() - 1;
-  if (device_) return offload(*device_, scenes, cuts.front(), cuts.back(), outs, control);
+  if (on_device) return offload(*device_, scenes, cuts.front(), cuts.back(), outs, control);
   // Each task owns its stretch of one output, so no two threads add to the same point.
   parallel_for(control, scenes.size() * pieces, [&](size_t task, int) {
     const size_t s = task / pieces, piece = task % pieces;

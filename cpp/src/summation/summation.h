@@ -23,7 +23,8 @@ class Summation {
   void add(std::size_t parts, const Fill& fill, const std::vector<double>& gamma_scales, double* const* outs,
            const Control& control);
 
-  // Whether a strong line was narrower than the grid's step, so that sampling misses its area.
+  // Whether, anywhere on the grid, lines that matter there were narrower than its step, so that
+  // sampling misses their area.
   bool undersampled = false;
 
  private:

@@ -17,7 +17,7 @@ class Walk {
         points_(scene.grid.points()),
         sink_(sink),
         control_(control),
-        pointwise_(!accuracy_.binned || accuracy_.kind == kGaussian) {}
+        pointwise_(accuracy_.pointwise) {}
 
   void run(size_t first, size_t last) {
     for (uint32_t b = 0; b < scene_.bands.size(); ++b) {
@@ -63,14 +63,27 @@ class Walk {
       visit(box_of(box.first, middle), to, series);
       visit(box_of(middle, box.last), to, series);
     } else {
-      const double middle = 0.5 * (box.low + box.high);
-      if (middle <= box.low || middle >= box.high)
-        throw InputError("a line near " + std::to_string(middle) +
-                         " cm-1 is too narrow to integrate over a bin");
-      visit({box.first, box.last, box.low, middle, true}, to, series);
-      visit({box.first, box.last, middle, box.high, true}, to, series);
+      visit_panels(box, to, series);
     }
     pending_.resize(to);
+  }
+
+  // Halves a bin, or a panel of one.
+  void visit_panels(const Box& box, size_t from, const Series* series) {
+    const double middle = 0.5 * (box.low + box.high);
+    if (middle > box.low && middle < box.high) {
+      visit({box.first, box.last, box.low, middle, true, box.origin}, from, series);
+      visit({box.first, box.last, middle, box.high, true, box.origin}, from, series);
+      return;
+    }
+    if (box.origin)
+      throw InputError("a line near " + std::to_string(box.origin) +
+                       " cm-1 is too narrow to integrate over a bin");
+    // No double lies inside, so no line does. Counted from its own end, each half can be divided further.
+    if (series) sink_.spread(box, *series);
+    const double half = 0.5 * (box.high - box.low);
+    visit({box.first, box.last, 0, half, true, box.low}, from, nullptr);
+    visit({box.first, box.last, -half, 0, true, box.high}, from, nullptr);
   }
 
   // Whether the profile is one smooth function for all distances of a pair; sets its decay rate.
@@ -88,7 +101,8 @@ class Walk {
     // These differences are rounded just as each line's own distance is.
     const double first = points_[box.first], last = points_[box.last - 1];
     if (first - lines.high > settings_.cutoff || lines.low - last > settings_.cutoff) return;
-    const double gap = std::max({0.0, box.low - lines.high, lines.low - box.high});
+    const double gap =
+        std::max({0.0, box.low - (lines.high - box.origin), (lines.low - box.origin) - box.high});
     const Band& band = *scene_.bands[lines.band];
     if (accuracy_.kind == kGaussian && gap > band.reach * lines.widths.alpha_high) return;
     const double farthest = std::max(last - lines.low, lines.high - first);
@@ -113,10 +127,13 @@ class Walk {
         const bool few = pointwise_ && points <= size_t(accuracy_.order);
         const bool smooth = !few && accuracy_.fits(accuracy_.order, box_width, room);
         if (lines.node != Band::kNone && (few || smooth)) {
-          const int positions = accuracy_.nodes_needed(lines_width, room);
+          int positions = accuracy_.nodes_needed(lines_width, room);
           // Proxies are made anew for each box, so the lines give way before a box of few points does.
           if (!positions)
-            return smooth || 8 * lines_width >= box_width ? divide(box, lines) : pending_.push_back(lines);
+            return smooth || points == 1 || 8 * lines_width >= box_width ? divide(box, lines)
+                                                                         : pending_.push_back(lines);
+          // This close to the cut-off, a pedestal leaves too little for a lower order's error.
+          if (settings_.pedestal && farthest > 0.9 * settings_.cutoff) positions = accuracy_.order;
           const int widths =
               std::min(band.layout.widths,
                        accuracy_.widths_needed(band.layout.gamma, regime, room, lines.widths.alpha_low));
@@ -138,7 +155,9 @@ class Walk {
          (points == 1 && lines.node == Band::kNone && (inside || count == 1) && lines_width <= gap)))
       return sink_.add_at_points(box, group, !inside);
     const bool box_divides = points > 1 || (!pointwise_ && inside);
-    if (count > 1 && (!box_divides || 2 * lines_width > box_width))
+    // Together, lines would need panels as fine as the narrowest core all across the broadest.
+    const bool unlike = box.panel && lines.widths.alpha_high > 4 * lines.widths.alpha_low;
+    if (count > 1 && (!box_divides || unlike || 2 * lines_width > box_width))
       divide(box, lines);
     else
       pending_.push_back(lines);
@@ -172,7 +191,7 @@ class Walk {
   const double* points_;
   Sink& sink_;
   const Control& control_;
-  bool pointwise_;  // whether a grid point's value has a formula, or needs integrating
+  bool pointwise_;
   std::vector<Part> pending_;
 };
 
@@ -188,8 +207,8 @@ class CpuSink final : public Sink {
         values_[i] = 0;
       }
     has_values_ = true;
-    add(scene_.regimes[group.band].shape, group, {nodes_, nullptr, size_t(table_.order), 0}, box.low, false,
-        values_);
+    add(scene_.regimes[group.band].shape, group, {nodes_, nullptr, size_t(table_.order), box.start().offset},
+        box.start().origin, false, values_);
   }
 
   void add_at_points(const Box& box, const Group& group, bool cut) override {
@@ -198,7 +217,7 @@ class CpuSink final : public Sink {
     const Shape* shape = &scene_.regimes[group.band].shape;
     if (scene_.accuracy.binned) {
       binned_ = *shape;
-      binned_.kind = kBinnedGaussian;
+      binned_.kind = scene_.accuracy.kind_at_points;
       shape = &binned_;
     }
     add(*shape, group, targets, 0, cut, out_ + box.first);
@@ -226,7 +245,7 @@ class CpuSink final : public Sink {
     sources.shift = origin;
     if (group.positions) {
       band.make_proxies(group.node, group.positions, group.widths, proxies_);
-      targets.shift = origin - *sources.centre;
+      targets.shift += origin - *sources.centre;
       sources = {proxies_.centre,
                  proxies_.strength,
                  proxies_.alpha,

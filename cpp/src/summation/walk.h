@@ -11,12 +11,20 @@
 
 namespace px {
 
+// The wavenumber origin + offset, to more digits than one double has.
+struct Position {
+  double origin, offset;
+};
+
 // The grid points [first, last) and the wavenumbers that they, or their bins, span. A panel is
 // only a part of one bin.
 struct Box {
   std::size_t first, last;
   double low, high;
   bool panel;
+  double origin = 0;  // `low` and `high` count from here, in a panel that is finer than a double
+
+  Position start() const { return origin ? Position{origin, low} : Position{low, 0}; }
 };
 
 // Lines [begin, end) of a band or, if `positions` is not 0, the proxies of a node.

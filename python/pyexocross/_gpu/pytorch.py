@@ -1,6 +1,6 @@
 """One back end for PyTorch's MPS, CUDA and CPU devices.
 
-Apple's GPUs have no float64. Positions therefore go to the device as sums of two floats, and
+Apple's GPUs have no float64. Positions therefore go to the device as sums of three floats, and
 strengths as a mantissa and a power of two; the host applies the powers in float64. No operation that
 MPS lacks is used: no float64, no complex numbers, and no special functions.
 """
@@ -15,7 +15,7 @@ import torch
 
 from .. import _core
 from .._types import Floats, Rows
-from .torch_profiles import BINNED_GAUSSIAN, Tensor, above_pedestal, profile
+from .torch_profiles import BINNED_GAUSSIAN, BINNED_LORENTZIAN, Tensor, above_pedestal, lifted_widths, profile
 
 _THERMAL, _THERMAL_EMISSION, _WEIGHTS, _WEIGHTS_EMISSION, _WEIGHT_DIFFERENCE = range(5)
 _LOG2_E = 1 / math.log(2)
@@ -28,6 +28,11 @@ def _split(values: Any, bits: int) -> tuple[Any, Any]:
     mantissa, power = np.frexp(values)
     high = np.ldexp(np.round(mantissa * 2.0**bits), power - bits)
     return high, values - high
+
+
+def _log(values: Any) -> Any:
+    """Return the logarithm, with a finite number far below any other for that of 0."""
+    return np.log(values, out=np.full(np.shape(values), -1e4), where=values > 0)
 
 
 def _ranges(starts: Any, counts: Any) -> Any:
@@ -52,9 +57,12 @@ class TorchBackend:
             self._device
         )
 
-    def _send_pair(self, origin: Any, offset: Any = 0.0) -> tuple[Tensor, Tensor]:
+    def _send_parts(self, origin: Any, offset: Any = 0.0) -> tuple[Tensor, Tensor, Tensor]:
+        """Send origin + offset as three floats that add up to it."""
         high = (origin + offset).astype(self._real).astype(np.float64)
-        return self._send(high), self._send((origin - high) + offset)
+        rest = (origin - high) + offset
+        middle = rest.astype(self._real).astype(np.float64)
+        return self._send(high), self._send(middle), self._send(rest - middle)
 
     def _send_scaled(self, values: Floats) -> tuple[Tensor, Tensor]:
         mantissa, power = np.frexp(values)
@@ -87,7 +95,7 @@ class TorchBackend:
         if mode in (_THERMAL, _THERMAL_EMISSION):
             value, power = self._boltzmann(self._energy, c2_over_t)
         else:
-            (high, low), powers = self._send_pair(np.frexp(weight)[0]), self._send_scaled(weight)[1]
+            (high, low, _), powers = self._send_parts(np.frexp(weight)[0]), self._send_scaled(weight)[1]
             start = self._upper if mode == _WEIGHTS_EMISSION else self._lower
             value, power = high[start], powers[start]
             if mode == _WEIGHT_DIFFERENCE:
@@ -116,11 +124,14 @@ class TorchBackend:
     def load_sources(self, offset: int, sources: Floats) -> None:
         origin, shift, strength, alpha, gamma, first, last = sources.T
         columns = (
-            *self._send_pair(origin, shift),
+            *self._send_parts(origin, shift),
             *self._send_scaled(strength),
-            *map(self._send, (alpha, gamma, first.astype(np.int64), last.astype(np.int64))),
+            *map(
+                self._send,
+                (alpha, gamma, _log(gamma) - _log(alpha), first.astype(np.int64), last.astype(np.int64)),
+            ),
         )
-        names = ("high", "low", "mantissa", "power", "alpha", "gamma", "first", "last")
+        names = ("high", "middle", "low", "mantissa", "power", "alpha", "gamma", "log_ratio", "first", "last")
         self._sources = {
             name: torch.cat((self._sources[name][:offset], new)) if offset else new
             for name, new in zip(names, columns, strict=True)
@@ -139,24 +150,27 @@ class TorchBackend:
             return values.expand(reached.shape).reshape(-1)
 
         def distance(shift: Any) -> Tensor:
-            high, low = self._send_pair(origin, shift)
-            return flat((high - line["high"]) + (low - line["low"]))
+            high, middle, low = self._send_parts(origin, shift)
+            # In this order, every step is exact for a point that is close to the line.
+            return flat((((high - line["high"]) + middle) - line["middle"]) + (low - line["low"]))
 
-        d, alpha, gamma = distance(offset), flat(line["alpha"]), flat(line["gamma"] * gamma_scale)
+        d, gamma = distance(offset), flat(line["gamma"] * gamma_scale)
+        log_ratio = flat(line["log_ratio"] + float(_log(gamma_scale)))
+        widths = lifted_widths(int(kind), flat(line["alpha"]), gamma, log_ratio)
         if pedestal:
             margin = torch.minimum(-distance(offset - cutoff), distance(offset + cutoff)).clamp(min=0)
-            factor, exponent = above_pedestal(int(kind), d, margin, cutoff, alpha, gamma, near)
+            factor, exponent = above_pedestal(int(kind), d, margin, cutoff, widths, near)
         else:
             edges = (
                 (distance(below), distance(above), flat(self._send(above - below)))
-                if kind == BINNED_GAUSSIAN
+                if kind in (BINNED_GAUSSIAN, BINNED_LORENTZIAN)
                 else ()
             )
-            factor, exponent = profile(int(kind), d, alpha, gamma, near, edges)
+            factor, exponent = profile(int(kind), d, widths, near, edges)
         wing = torch.zeros_like(d)
         for start, log_factor, rate in shape[9:].reshape(3, -1).T[: int(pieces)].tolist():
-            beyond = (distance(offset - start) >= 0) | (distance(offset + start) <= 0)
-            wing = torch.where(beyond, rate * d.abs() - log_factor, wing)
+            beyond = torch.maximum(distance(offset - start), -distance(offset + start))
+            wing = torch.where(beyond >= 0, rate * beyond + (rate * start - log_factor), wing)
         # Each point is scaled by its own largest term.
         fall = ((exponent + wing) * _LOG2_E).reshape(reached.shape)
         power = torch.where(reached, line["power"] - torch.round(fall), torch.full_like(fall, 2 * _NOTHING))

@@ -7,14 +7,15 @@ float32 cannot hold, can be scaled before it is taken.
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
 
 Tensor = Any
-GAUSSIAN, BINNED_GAUSSIAN, LORENTZIAN, VOIGT, HUMLICEK = range(5)
+GAUSSIAN, BINNED_GAUSSIAN, LORENTZIAN, VOIGT, HUMLICEK, BINNED_LORENTZIAN = range(6)
 SQRT_LN2 = math.sqrt(math.log(2))
+_LEAST_RATIO = 1e-14
 _TERMS = 11
 _STEP = math.sqrt(math.pi / _TERMS)
 _HERMITE = [
@@ -24,6 +25,22 @@ _HERMITE = [
 _LEGENDRE = [
     (float(t + 1) / 2, float(w) / 2) for t, w in zip(*np.polynomial.legendre.leggauss(6), strict=True)
 ]
+
+
+class Widths(NamedTuple):
+    """The true Lorentz width is ``gamma * exp(-lift)``, which float32 may be unable to hold."""
+
+    alpha: Tensor
+    gamma: Tensor
+    lift: Tensor
+
+
+def lifted_widths(kind: int, alpha: Tensor, gamma: Tensor, log_ratio: Tensor) -> Widths:
+    """``log_ratio`` is ln(γ/α). Where that is very low, a Voigt profile's wing is proportional to γ."""
+    if kind not in (VOIGT, HUMLICEK):
+        return Widths(alpha, gamma, torch.zeros_like(gamma))
+    lift = (math.log(_LEAST_RATIO) - log_ratio).clamp(min=0)
+    return Widths(alpha, torch.maximum(gamma, _LEAST_RATIO * alpha), lift)
 
 
 def _pole_weight(y: Tensor) -> Tensor:
@@ -47,18 +64,18 @@ def _real_w(x: Tensor, y: Tensor) -> tuple[Tensor, Tensor]:
     return wing * y * (_STEP / math.pi), 2 * torch.exp((y * y).clamp(max=50)) * pole * top / bottom
 
 
-def _voigt(d: Tensor, alpha: Tensor, gamma: Tensor, near: Tensor) -> tuple[Tensor, Tensor]:
-    sigma = alpha / SQRT_LN2
+def _voigt(d: Tensor, widths: Widths, near: float) -> tuple[Tensor, Tensor]:
+    sigma, gamma = widths.alpha / SQRT_LN2, widths.gamma
     factor = gamma / math.pi * sum(w / ((d - t * sigma) ** 2 + gamma * gamma) for t, w in _HERMITE)
-    exponent = torch.zeros_like(d)
-    core = torch.nonzero(d * d + gamma * gamma < near * alpha * alpha)[:, 0]
+    exponent = widths.lift.clone()
+    core = torch.nonzero(d * d + gamma * gamma < near * widths.alpha**2)[:, 0]
     if len(core):
-        x, y = (d[core] / sigma[core]).abs(), gamma[core] / sigma[core]
+        x, y, lift = (d[core] / sigma[core]).abs(), gamma[core] / sigma[core], widths.lift[core]
         wing, gaussian = _real_w(x, y)
-        pure = y == 0
-        value = torch.where(pure, torch.ones_like(x), wing + gaussian * torch.exp(-x * x))
+        least = torch.minimum(lift, x * x)
+        value = wing * torch.exp(least - lift) + gaussian * torch.exp(least - x * x)
         factor[core] = value / (sigma[core] * math.sqrt(math.pi))
-        exponent[core] = x * x * pure
+        exponent[core] = least
     return factor, exponent
 
 
@@ -85,6 +102,12 @@ def _binned_gaussian(below: Tensor, above: Tensor, width: Tensor, alpha: Tensor)
     return torch.where(
         span * (1 + far) < 0.5, mean * scale / math.sqrt(math.pi), area / (2 * width)
     ), exponent
+
+
+def _binned_lorentzian(below: Tensor, above: Tensor, width: Tensor, gamma: Tensor) -> Tensor:
+    along, across = gamma * gamma + below * above, gamma * width
+    # A small angle is its tangent, which holds for a bin of no width too.
+    return torch.where(across < 1e-8 * along, gamma / along, torch.atan2(across, along) / width) / math.pi
 
 
 def _real_of_ratio(z: tuple[Tensor, Tensor], top: tuple[float, ...], bottom: tuple[float, ...]) -> Tensor:
@@ -126,39 +149,49 @@ def _humlicek(d: Tensor, alpha: Tensor, gamma: Tensor) -> Tensor:
 
 
 def profile(
-    kind: int, d: Tensor, alpha: Tensor, gamma: Tensor, near: Tensor, edges: tuple[Tensor, ...] = ()
+    kind: int, d: Tensor, widths: Widths, near: float, edges: tuple[Tensor, ...] = ()
 ) -> tuple[Tensor, Tensor]:
     """``edges`` are the distances of a bin's two edges, and its width."""
+    alpha, gamma, lift = widths
     if kind == VOIGT:
-        return _voigt(d, alpha, gamma, near)
+        return _voigt(d, widths, near)
     if kind == GAUSSIAN:
         return SQRT_LN2 / math.sqrt(math.pi) / alpha, (d * SQRT_LN2 / alpha) ** 2
     if kind == BINNED_GAUSSIAN:
         return _binned_gaussian(edges[0], edges[1], edges[2], alpha)
-    factor = gamma / math.pi / (d * d + gamma * gamma) if kind == LORENTZIAN else _humlicek(d, alpha, gamma)
-    return factor, torch.zeros_like(d)
+    if kind == BINNED_LORENTZIAN:
+        return _binned_lorentzian(edges[0], edges[1], edges[2], gamma), lift
+    if kind == LORENTZIAN:
+        return gamma / math.pi / (d * d + gamma * gamma), lift
+    # Humlíček's formula has no Gaussian beyond x = 5.5.
+    in_wing = d.abs() * SQRT_LN2 >= 5.5 * alpha
+    return _humlicek(d, alpha, torch.where(in_wing, gamma, gamma * torch.exp(-lift))), lift * in_wing
 
 
 def above_pedestal(
-    kind: int, d: Tensor, margin: Tensor, cutoff: float, alpha: Tensor, gamma: Tensor, near: Tensor
+    kind: int, d: Tensor, margin: Tensor, cutoff: float, widths: Widths, near: float
 ) -> tuple[Tensor, Tensor]:
-    """Return f(d) - f(cutoff), where ``margin`` is cutoff - |d|. Near the cut-off the two nearly cancel."""
-    distance, end = d.abs(), torch.full_like(d, cutoff)
-    factor, exponent = profile(kind, d, alpha, gamma, near)
+    """Return f(d) - f(cutoff), where ``margin`` is cutoff - |d|. Near the cut-off the two nearly cancel.
+
+    The host sends a Voigt profile only if the cut-off is well outside its core, and never Humlíček's.
+    """
+    alpha, gamma, lift = widths
+    squares = margin * (cutoff + d.abs())  # cutoff² - d²
+    factor, exponent = profile(kind, d, widths, near)
     if kind == GAUSSIAN:
-        return factor * -torch.expm1(-margin * (end + distance) * (SQRT_LN2 / alpha) ** 2), exponent
-    last, last_exponent = profile(kind, end, alpha, gamma, near)
-    difference = factor - last * torch.exp(exponent - last_exponent)
-    if kind == HUMLICEK:
-        return difference.clamp(min=0), exponent
-    # Each Lorentzian's difference has the margin as an exact factor.
-    sigma = alpha / SQRT_LN2 * (kind == VOIGT)
-    exact = sum(
-        w
-        * (end + distance - 2 * t * sigma)
-        / ((distance - t * sigma) ** 2 + gamma * gamma)
-        / ((end - t * sigma) ** 2 + gamma * gamma)
-        for t, w in _HERMITE
-    )
-    in_wing = d * d + gamma * gamma >= near * alpha * alpha
-    return torch.where(in_wing, gamma / math.pi * margin * exact, difference).clamp(min=0), exponent
+        return factor * -torch.expm1(-squares * (SQRT_LN2 / alpha) ** 2), exponent
+    if kind == LORENTZIAN:
+        return factor * (squares / (cutoff**2 + gamma * gamma)), exponent
+
+    def pair(node: float) -> Tensor:
+        """The difference for the two Lorentzians at ±node, which has ``squares`` as a factor."""
+        shift2 = (node / SQRT_LN2 * alpha) ** 2
+        rest = gamma * gamma + shift2
+        here, there = d * d + rest, cutoff**2 + rest
+        height = gamma / math.pi / (here - 4 * shift2 * (d * d / here))
+        fall = squares / (there - 4 * shift2 * (cutoff**2 / there))
+        return height * fall * (1 - 4 * (shift2 / here) * (rest / there))
+
+    wing = sum(2 * weight * pair(node) for node, weight in _HERMITE if node > 0)
+    core = factor - _voigt(torch.full_like(d, cutoff), widths, near)[0] * torch.exp(exponent - lift)
+    return torch.where(d * d + gamma * gamma < near * alpha**2, core, wing), exponent
