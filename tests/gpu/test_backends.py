@@ -7,7 +7,8 @@ from pathlib import Path
 import fake_cupy
 import numpy as np
 import pytest
-from support import QUIET, VOIGT, assert_within, compute, record, xsec
+from shapes import bin_edges, bin_mean
+from support import C2, QUIET, VOIGT, assert_within, compute, direct_sum, record, voigt, xsec
 
 import pyexocross as px
 from pyexocross import _core
@@ -18,6 +19,7 @@ BACKENDS = [
 ]
 BACKENDS += [(name, "float32") for name, _ in BACKENDS if name.startswith("PyTorch")]
 pytestmark = pytest.mark.filterwarnings("error:no GPU can be used")
+coarse_grid = pytest.mark.filterwarnings("ignore:lines are narrower than the grid's step")
 
 
 @pytest.fixture(scope="session")
@@ -35,12 +37,15 @@ def gpu(request, monkeypatch):
     return {"device": "GPU", "gpu_backend": name, "gpu_precision": precision}
 
 
-def check(gpu, result, direct, rtol=1e-5):
+def check(gpu, result, direct, rtol=1e-5, sizes=None):
+    """For lines of mixed sign, ``sizes`` is the sum of their absolute contributions."""
+    sizes = direct if sizes is None else sizes
     single = gpu["gpu_precision"] == "float32"
-    assert_within(result, direct, 1e-4 if single else rtol)
-    assert np.abs(result - direct).sum() < 1e-5 * direct.sum()
+    assert_within(result + (sizes - direct), sizes, 1e-4 if single else rtol)
+    assert np.abs(result - direct).sum() < 1e-5 * sizes.sum()
 
 
+@coarse_grid
 @pytest.mark.parametrize("profile", [profile.name for profile in _core.all_profiles()])
 def test_every_profile_with_ragged_tiles(gpu, profile):
     rng = np.random.default_rng(0)
@@ -91,33 +96,81 @@ def test_wings(gpu, wings):
     check(gpu, px.sum_profiles(*arrays, wings=wings, **gpu), px.sum_profiles(*arrays, wings=wings, rtol=0))
 
 
+@pytest.mark.parametrize("gamma", [0, 1e-45, 1e-3, 50])
+@pytest.mark.parametrize("cutoff", [0.03, 25])
+def test_a_pedestal_up_to_the_cutoff(gpu, gamma, cutoff):
+    def above_pedestal(d, alpha, gamma):
+        return voigt(d, alpha, gamma) - voigt(cutoff, alpha, gamma)
+
+    for distances in (np.linspace(-0.2, 0.2, 81), cutoff * np.linspace(0.9, 0.99, 30)):
+        arrays = (1000 + distances, [1000.0001], 1, 0.01, gamma)
+        exact = direct_sum(*arrays, cutoff, above_pedestal)
+        if exact.any():
+            check(gpu, px.sum_profiles(*arrays, cutoff=cutoff, wings="pedestal", **gpu), exact)
+
+
+@pytest.mark.parametrize("profile", ["BinnedLorentzian", "BinnedVoigt"])
+def test_a_line_finer_than_a_double_keeps_its_area(gpu, profile):
+    grid = np.arange(26030.0, 26040)
+    edges = bin_edges(grid) - 26033.666
+    check(
+        gpu,
+        px.sum_profiles(grid, 26033.666, 1, 0, 1e-12, profile, **gpu),
+        bin_mean(edges[:-1], edges[1:], 0, 1e-12),
+    )
+
+
 def test_empty_input(gpu, toy):
     assert not px.sum_profiles([1, 2, 3], [], [], [], [], **gpu).any()
     assert not px.sum_profiles([1, 2, 3], 500, 1, 1, 1, **gpu).any()
-    assert not xsec(toy.folder, min_range=9000, max_range=9001, **gpu).any()
+    with pytest.warns(px.DataWarning, match="no line lies in the range"):
+        assert not xsec(toy.folder, min_range=9000, max_range=9001, **gpu).any()
 
 
+def populated_strengths(toy, method, kind, condition):
+    """Return the lines' strengths, and the temperature of their widths."""
+    if method == "T":
+        vibration = toy.energy[toy.j == 0][toy.v]
+        exponent = C2 * (vibration / condition.Tvib + (toy.energy - vibration) / condition.Trot)
+        temperature, populations = condition.Trot, toy.g * np.exp(-exponent)
+        stimulated = -np.expm1(exponent[toy.lower] - exponent[toy.upper])
+    else:
+        temperature, stimulated = condition.T, None
+        populations = toy.boltzmann(temperature) if method == "L" else toy.boltzmann(70) * (toy.v < 4)
+    populations = populations / populations.sum()
+    absorption = toy.absorption(temperature, populations, stimulated)
+    return absorption if kind == "Ab" else toy.emission(populations), temperature
+
+
+@coarse_grid
+@pytest.mark.filterwarnings("ignore:.*does not cover 60 K")
 @pytest.mark.parametrize("kind", ["Ab", "Em"])
 @pytest.mark.parametrize("method", "LTP")
 def test_population_models_over_conditions_in_small_batches(gpu, toy, method, kind):
     Path("p.csv").write_text(
         "".join(f"{i},{p}\n" for i, p in zip(toy.ids[:120], toy.boltzmann(70), strict=False))
     )
-    job = VOIGT | {
-        "bin_size": 0.25,
-        "nlte_method": method,
-        "abs_emi": kind,
-        "temperatures": [60, 2000],
-        "pressures": [0.01, 3],
-    }
-    job |= {"tvib_list": 3000, "trot_list": [300, 900], "vib_label": "v", "nlte_path": "p.csv"}
-    direct = compute("cross_sections", toy.folder, **job, rtol=0)
-    for condition, values in compute(
-        "cross_sections", toy.folder, **job, **gpu, gpu_batch_lines=77, gpu_batch_grid=300
-    ).data.items():
-        check(gpu, values, direct.data[condition])
+    job = VOIGT | {"bin_size": 0.25, "nlte_method": method, "abs_emi": kind, "pressures": [0.01, 3]}
+    job |= {
+        "L": {"temperatures": [60, 2000]},
+        "T": {"tvib_list": 3000, "trot_list": [60, 300], "vib_label": "v"},
+        "P": {"temperatures": [60, 2000], "nlte_path": "p.csv"},
+    }[method]
+    spectra = compute("cross_sections", toy.folder, **job, **gpu, gpu_batch_lines=77, gpu_batch_grid=300).data
+    assert len(spectra) == 4
+    for condition, values in spectra.items():
+        strength, temperature = populated_strengths(toy, method, kind, condition)
+        direct, sizes = (
+            toy.xsec(temperature, condition.P, strength=s, grid=np.linspace(1000, 1100, 401))
+            for s in (strength, np.abs(strength))
+        )
+        if (method, kind, temperature) == ("T", "Ab", 60):
+            assert direct.min() < 0 < direct.max(), "some lines are masers"
+        check(gpu, values, direct, sizes=sizes)
 
 
+@pytest.mark.filterwarnings("ignore:.*1 lines? ha.* no known lower energy")
+@pytest.mark.filterwarnings("ignore:.*does not cover 10 K")
 def test_hitran_and_cooling(gpu, toy):
     Path("co.par").write_text(record(1050) + record(1051, species=" 52") + record(1052, energy=-1))
     check(gpu, xsec("co.par", broadeners="air", **gpu), xsec("co.par", broadeners="air", rtol=0))
@@ -156,12 +209,14 @@ def test_without_a_gpu_the_cpu_runs_and_says_why(toy, monkeypatch):
 
 # Operations that PyTorch 2.3 has for MPS.
 MPS_OPERATIONS = set(
-    """_local_scalar_dense _to_copy _unsafe_view abs add alias amax bitwise_and bitwise_not bitwise_or cat clamp clone cos detach div eq
+    """_local_scalar_dense _to_copy _unsafe_view abs add alias amax atan2 bitwise_and bitwise_not bitwise_or cat clamp clone cos detach div eq
     exp exp2 expand expm1 full_like ge gt index index_put_ isin le lift_fresh lt maximum minimum mul neg nonzero ones_like pow reciprocal round
     rsub select slice sub sum unsqueeze view where zeros_like""".split()  # noqa: SIM905
 )
 
 
+@coarse_grid
+@pytest.mark.filterwarnings("ignore:.*does not cover 1 K")
 def test_float32_uses_no_float64_and_nothing_that_mps_lacks(toy):
     torch = pytest.importorskip("torch")
     from torch.utils._python_dispatch import TorchDispatchMode
