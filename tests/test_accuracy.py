@@ -6,12 +6,15 @@ import sys
 
 import numpy as np
 import pytest
+from shapes import gaussian, lorentzian
 from support import QUIET, VOIGT, Toy, assert_within, direct_sum, doppler, xsec
 
 import pyexocross as px
 from pyexocross import _core
 
 TOLERANCES = [10.0**-k for k in range(2, 9)]
+# The bound holds on a grid that is too coarse for the lines as well.
+any_grid = pytest.mark.filterwarnings("ignore:lines are narrower than the grid's step")
 
 
 def random_case(rng):
@@ -40,6 +43,7 @@ def random_case(rng):
     )
 
 
+@any_grid
 @pytest.mark.parametrize("seed", range(8))
 def test_sweep_of_tolerances_over_conditions(seed):
     rng = np.random.default_rng(seed)
@@ -50,6 +54,7 @@ def test_sweep_of_tolerances_over_conditions(seed):
             assert_within(px.sum_profiles(*arrays, cutoff=cutoff, rtol=rtol), direct, rtol)
 
 
+@any_grid
 @pytest.mark.parametrize(
     "profile", [profile.name for profile in _core.all_profiles() if profile.name != "HumlicekVoigt"]
 )
@@ -128,6 +133,8 @@ def test_range_threads_split_and_order_do_not_matter(tmp_path):
     assert_within(xsec(toy.folder), direct, 1e-5)
 
 
+@any_grid
+@pytest.mark.filterwarnings("ignore:.*does not cover (50|10000) K")
 def test_conditions_in_one_pass_match_each_alone(big):
     arguments = (
         QUIET
@@ -145,9 +152,71 @@ def test_conditions_in_one_pass_match_each_alone(big):
         assert_within(values, direct.data[condition], 1e-5)
 
 
+@pytest.mark.parametrize("rtol", [1e-5, 4e-7, 1e-9])
+def test_a_grid_that_sees_only_a_gaussians_far_tail(rtol):
+    for span in np.geomspace(0.05, 0.2, 60):
+        grid = 26 + np.linspace(0, span, 20)
+        result = px.sum_profiles(grid, 0, 1, 1, 0, "Gaussian", 50, rtol, threads=1)
+        assert_within(result, gaussian(grid, 1), rtol)
+
+
+def test_lines_shared_between_doppler_widths_keep_the_bound_far_down_the_gaussian():
+    grid, centre = np.linspace(1000.1, 1000.115, 50), np.linspace(1000, 1000.0001, 3000)
+    lines = (centre, 1, 0.01 * (1 + 6e-5 * np.r_[0, 1, np.full(2998, 0.5)]), 1e-42)
+    assert_within(px.sum_profiles(grid, *lines), direct_sum(grid, *lines), 1e-5)
+
+
+def test_merged_lines_keep_the_bound_where_a_pedestal_leaves_little():
+    def above_pedestal(d, alpha, gamma):
+        return lorentzian(d, alpha, gamma) - lorentzian(25, alpha, gamma)
+
+    for span in np.geomspace(1e-3, 0.5, 80):
+        grid = 1025 - span * np.linspace(1.5, 1.01, 5)
+        lines = (np.linspace(1000, 1000 + span, 200), np.r_[1, np.full(199, 1e-12)], 0, 0.05)
+        result = px.sum_profiles(grid, *lines, "Lorentzian", rtol=1e-8, wings="pedestal")
+        assert_within(result, direct_sum(grid, *lines, shape=above_pedestal), 1e-8)
+
+
 def test_narrow_lines_on_a_coarse_grid_warn_and_name_the_binned_profiles():
     with pytest.warns(px.DataWarning, match="BinnedVoigt"):
         px.sum_profiles(np.arange(10.0), 4.5, 1, 0.01, 0.01)
+
+
+@pytest.mark.parametrize("profile", ["Doppler", "Voigt", "OliveroPseudoVoigt"])
+def test_a_weak_band_of_narrow_lines_warns_beside_a_strong_band_of_broad_ones(profile):
+    centre = np.r_[np.linspace(1500, 1700, 600), np.linspace(23_000, 23_500, 600)]
+    lines = (centre, np.where(centre < 2000, 1e-9, 1), 3e-6 * centre, 1e-4)
+    with pytest.warns(px.DataWarning, match="narrower"):
+        px.sum_profiles(np.arange(0, 30_000, 0.1), *lines, profile)
+
+
+def test_lines_in_the_coarse_part_of_an_uneven_grid_warn():
+    grid = np.r_[np.arange(0, 10, 0.01), np.arange(10, 90), np.arange(90, 100, 0.01)]
+    with pytest.warns(px.DataWarning, match="narrower"):
+        px.sum_profiles(grid, [5, 50.3, 95], [1, 1e-6, 1], 0.05, 0, "Gaussian")
+
+
+FOREST = np.random.default_rng(0).uniform(500, 3000, 5000)
+ODD_ONES = np.arange(5000) % 500 == 0
+
+
+@pytest.mark.filterwarnings("error::pyexocross.DataWarning")
+@pytest.mark.parametrize(
+    ("grid", "lines"),
+    [
+        (np.arange(500, 3000, 0.01), (FOREST, 1, doppler(FOREST, 296, 44), 0.07)),
+        (500 * np.exp(np.arange(1.8e6) / 1e6), (FOREST, 1, doppler(FOREST, 1000, 18), 1e-7)),
+        (
+            np.arange(500, 3000, 0.01),
+            (FOREST, np.where(ODD_ONES, 1e-5, 1), 1e-3, np.where(ODD_ONES, 1e-3, 0.07)),
+        ),
+        (np.r_[np.arange(500, 600, 0.01), np.arange(2900, 3000, 0.01)], (FOREST, 1, 1e-3, 0.07)),
+        (np.arange(500, 600, 0.01), ([550, 601], 1, 1e-3, [0.07, 1e-3])),
+    ],
+    ids=["1 bar", "R=1e6", "buried in wings", "gap in the grid", "outside the grid"],
+)
+def test_no_warning_where_the_lines_that_matter_are_resolved(grid, lines):
+    assert px.sum_profiles(grid, *lines).any()
 
 
 def test_the_baseline_level_agrees_with_scipy():

@@ -4,7 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 from scipy.integrate import quad
-from scipy.special import erfcx
+from shapes import bin_edges, bin_mean, gaussian, lorentzian, pseudo_voigt, wing_factor
 from support import assert_within, direct_sum, voigt
 
 import pyexocross as px
@@ -29,14 +29,6 @@ def test_voigt_matches_mpmath():
         assert one_line([x], np.sqrt(np.log(2)), y)[0] == pytest.approx(exact, rel=1e-11, abs=0)
 
 
-def gaussian(d, alpha, _=None):
-    return np.sqrt(np.log(2) / np.pi) / alpha * np.exp(-np.log(2) * (d / alpha) ** 2)
-
-
-def lorentzian(d, _, gamma):
-    return gamma / np.pi / (d * d + gamma * gamma)
-
-
 @pytest.mark.parametrize(
     ("profile", "alpha", "gamma", "shape"),
     [
@@ -59,35 +51,6 @@ def test_humlicek_is_its_own_formula_within_its_own_error():
     assert 1e-6 < max(errors) < 1e-4
 
 
-def pseudo_voigt(name, a, g):
-    d, y = (g - a) / (g + a), g * np.sqrt(np.log(2)) / a
-    h = (a + g) * (
-        1
-        - 0.18121 * (1 - d**2)
-        - (0.023665 * np.exp(0.6 * d) + 0.00418 * np.exp(-1.9 * d)) * np.sin(np.pi * d)
-    )
-    if name == "Thompson":
-        h = (
-            a**5
-            + 2.69269 * a**4 * g
-            + 2.42843 * a**3 * g**2
-            + 4.47163 * a**2 * g**3
-            + 0.07842 * a * g**4
-            + g**5
-        ) ** 0.2
-    if name == "Kielkopf":
-        h = 0.5346 * g + np.sqrt(0.2166 * g**2 + a**2)
-    if name == "LiuLin":
-        return h, 0.68188 + 0.61293 * d - 0.18384 * d**2 - 0.11568 * d**3
-    if name == "Rocco":
-        if y > 10:
-            return g, 1
-        root = np.sqrt(np.log(2))
-        b = y + root * np.exp(-0.6055 * y + 0.0718 * y**2 - 0.0049 * y**3 + 0.000136 * y**4)
-        return a * b / root, np.sqrt(np.pi) * (b * erfcx(y) - root) / (1 - np.sqrt(np.pi) * root)
-    return h, 1.36603 * g / h - 0.47719 * (g / h) ** 2 + 0.11116 * (g / h) ** 3
-
-
 @pytest.mark.parametrize("name", ["Thompson", "Kielkopf", "Olivero", "LiuLin", "Rocco"])
 @pytest.mark.parametrize("gamma", [0.02, 1, 40])
 def test_pseudo_voigt(name, gamma):
@@ -105,9 +68,6 @@ def test_pseudo_voigt(name, gamma):
 @pytest.mark.parametrize(("alpha", "gamma"), [(0.002, 1e-5), (0.05, 0.05), (3, 1)])
 def test_binned_profiles_are_means_over_uneven_bins(profile, shape, alpha, gamma, rtol):
     grid = np.cumsum(np.random.default_rng(0).uniform(0.02, 0.2, 40)) - 2
-    edges = np.concatenate(
-        [[1.5 * grid[0] - 0.5 * grid[1]], (grid[1:] + grid[:-1]) / 2, [1.5 * grid[-1] - 0.5 * grid[-2]]]
-    )
     marks = np.concatenate([-np.geomspace(1e-6, 1, 25), np.geomspace(1e-6, 1, 25)])
 
     def mean(a, b):
@@ -123,12 +83,8 @@ def test_binned_profiles_are_means_over_uneven_bins(profile, shape, alpha, gamma
             limit=500,
         )[0] / (b - a)
 
-    exact = np.array([mean(*ends) for ends in pairwise(edges)]) * (np.abs(grid) <= 1.5)
+    exact = np.array([mean(*ends) for ends in pairwise(bin_edges(grid))]) * (np.abs(grid) <= 1.5)
     assert_within(one_line(grid, alpha, gamma, profile, cutoff=1.5, rtol=rtol), exact, rtol or 1e-9)
-
-
-def hartmann(d):
-    return np.where(d < 26, 1, np.where(d < 60, 8.72 * np.exp(-d / 12), 0.0684 * np.exp(-d / 393)))
 
 
 @pytest.mark.parametrize("rtol", [0, 1e-5])
@@ -136,10 +92,10 @@ def hartmann(d):
     ("wings", "shape"),
     [
         ("pedestal", lambda d, a, g: voigt(d, a, g) - voigt(90, a, g)),
-        ("hartmann", lambda d, a, g: voigt(d, a, g) * hartmann(abs(d))),
+        ("hartmann", lambda d, a, g: voigt(d, a, g) * wing_factor("hartmann", d)),
         (
             [(5, 1), (40, 0.01)],
-            lambda d, a, g: voigt(d, a, g) * np.exp(np.interp(abs(d), [5, 40], np.log([1, 0.01]))),
+            lambda d, a, g: voigt(d, a, g) * wing_factor([(5, 1), (40, 0.01)], d),
         ),
     ],
     ids=["pedestal", "hartmann", "own"],
@@ -153,3 +109,47 @@ def test_wing_conventions(wings, shape, rtol):
         direct_sum(grid, *lines, 90, shape),
         rtol or 1e-7,
     )
+
+
+def test_a_wing_factor_and_the_profile_share_the_allowance():
+    grid, wings = np.linspace(-14, 30, 441), [(3, 1), (25, 0.01)]
+    exact = lorentzian(grid, 0, 0.05) * wing_factor(wings, grid) * (grid <= 25)
+    assert_within(
+        one_line(grid, 0, 0.05, "Lorentzian", cutoff=25, wings=wings, rtol=1e-5, threads=1), exact, 1e-5
+    )
+
+
+@pytest.mark.parametrize("step", [1e-12, 1e-6, 1e-3, 0.004, 0.02, 0.07, 3])
+@pytest.mark.parametrize("profile", ["BinnedGaussian", "BinnedLorentzian"])
+def test_bin_means_keep_their_digits_in_bins_of_any_width(profile, step):
+    def area_beyond(d):
+        if profile == "BinnedGaussian":
+            return mpmath.erfc(d * mpmath.sqrt(mpmath.log(2))) / 2
+        return mpmath.atan2(1, d) / mpmath.pi
+
+    for start in (0, 0.3, 1.5, 7):
+        grid = start + step * np.arange(-3, 4)
+        with mpmath.workdps(50):
+            edges = pairwise(map(mpmath.mpf, bin_edges(grid)))
+            exact = [float((area_beyond(a) - area_beyond(b)) / (b - a)) for a, b in edges]
+        np.testing.assert_allclose(one_line(grid, 1, 1, profile), exact, rtol=1e-12)
+
+
+@pytest.mark.parametrize("rtol", [0, 1e-5])
+@pytest.mark.parametrize(
+    ("profile", "alpha", "gamma"),
+    [
+        ("BinnedLorentzian", 0, 1e-12),
+        ("BinnedGaussian", 1e-13, 0),
+        ("BinnedVoigt", 0, 1e-12),
+        ("BinnedVoigt", 1e-13, 1e-17),
+        ("BinnedVoigt", [1e-15, 0, 0.01], [0, 1e-14, 0]),
+    ],
+)
+@pytest.mark.parametrize("centre", [26033.666, 26033.5, np.nextafter(26033.5, 0)])
+def test_lines_finer_than_a_double_keep_their_area(profile, alpha, gamma, centre, rtol):
+    grid = np.arange(26030.0, 26040)
+    edges, widths = bin_edges(grid) - centre, list(np.broadcast(alpha, gamma))
+    result = px.sum_profiles(grid, centre, 1, alpha, gamma, profile, rtol=rtol)
+    assert result.sum() == pytest.approx(len(widths), rel=rtol or 1e-10)
+    assert_within(result, sum(bin_mean(edges[:-1], edges[1:], *pair) for pair in widths), rtol or 1e-10)
