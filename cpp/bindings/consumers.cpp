@@ -3,6 +3,7 @@
 #include "consumers/decay.h"
 #include "consumers/plan.h"
 #include "consumers/sorted_lines.h"
+#include "interrupt.h"
 
 namespace px::bindings {
 
@@ -24,18 +25,20 @@ void bind_consumers(py::module_& module) {
       .def_readonly("below_threshold", &CrossSections::below_threshold)
       .def_readonly("unscaled", &CrossSections::unscaled);
 
+  const auto main_thread =
+      py::module_::import("threading").attr("main_thread")().attr("ident").cast<unsigned long>();
   py::class_<Plan, Consumer>(module, "Plan")
       .def(py::init<Model, Device*>(), py::keep_alive<1, 3>())
       .def_property_readonly("counts", &Plan::counts)
       .def(
           "run",
-          [](const Plan& plan, std::shared_ptr<Population> population, double pressure, Output out,
-             int threads) {
+          [main_thread](const Plan& plan, std::shared_ptr<Population> population, double pressure, Output out,
+                        int threads) {
             require_size(out, plan.grid_size());
             double* values = out.mutable_data();
-            const py::gil_scoped_release release;
-            Control control(threads);
-            plan.run(population, pressure, values, control);
+            return interruptible(main_thread, threads, [&](Control& control) {
+              return plan.run(population, pressure, values, control);
+            });
           },
           py::arg(), py::arg(), py::arg().noconvert(), py::arg());
 

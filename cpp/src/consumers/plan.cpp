@@ -13,7 +13,7 @@ void Plan::add(const Batch& batch, Control& control) {
   for (const Chunk* chunk : selector_.apply(batch, control)) chunks_.push_back(*chunk);
 }
 
-void Plan::run(std::shared_ptr<const Population> population, double pressure, double* out,
+bool Plan::run(std::shared_ptr<const Population> population, double pressure, double* out,
                Control& control) const {
   if (!(population->temperature > 0 && std::isfinite(population->temperature)))
     throw InputError("the temperature has to be a finite number above 0");
@@ -34,8 +34,10 @@ void Plan::run(std::shared_ptr<const Population> population, double pressure, do
   std::fill(out, out + grid_size(), 0.0);
   engine->begin({std::move(population)}, {pressure}, out);
   engine->add_selected(chunks, control);
+  const bool undersampled = engine->undersampled();
   const std::lock_guard<std::mutex> guard(idle_lock_);
   idle_.push_back(std::move(engine));
+  return undersampled;
 }
 
 }  // namespace px

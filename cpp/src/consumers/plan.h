@@ -14,8 +14,9 @@ class Plan final : public Consumer {
 
   // Keeps the lines that the model selects.
   void add(const Batch& batch, Control& control) override;
-  // Overwrites `out`. Several threads may call this at once; on a device they take turns.
-  void run(std::shared_ptr<const Population> population, double pressure, double* out,
+  // Overwrites `out`, and returns whether lines of this or an earlier layer were narrower than the grid.
+  // Several threads may call this at once; on a device they take turns.
+  bool run(std::shared_ptr<const Population> population, double pressure, double* out,
            Control& control) const;
 
   const SelectionCounts& counts() const { return selector_.counts; }
