@@ -1,11 +1,12 @@
 import json
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import QUIET, ROOT, VOIGT, assert_within, command, compute, files_in, record, xsec
+from support import QUIET, ROOT, VOIGT, Toy, assert_within, command, compute, files_in, record, xsec
 
 import pyexocross as px
 from pyexocross import _core
@@ -90,6 +91,7 @@ def test_what_a_killed_writer_left_is_swept_up(toy):
     assert {path.suffix for path in files_in("cache")} == {".pxlines", ".pxstates"}
 
 
+@pytest.mark.filterwarnings("ignore:lines are narrower than the grid")
 def test_load_keeps_lines_in_memory_and_writes_nothing(toy, tmp_path, monkeypatch):
     before = files_in(tmp_path)
     data = px.load(read_path=toy.folder, **VOIGT, **QUIET)
@@ -127,3 +129,53 @@ def test_a_stored_file_of_format_1_opens():
     slab = lines.slab(0, np.inf, control)
     assert (slab["wavenumber"].tolist(), slab["einstein_a"].tolist()) == ([10.5, 1989.5], [1.2345e-6, 31.5])
     assert json.loads(store.note)["report"]["lines"] == 2
+
+
+def test_settings_that_agree_with_the_loaded_list_are_accepted(toy, tmp_path, monkeypatch):
+    data = px.load(read_path=toy.folder, verbose=False)
+    forbid_reading(monkeypatch)
+    names = {"database": "exomol", "molecule": "CO", "isotopologue": "12C-16O", "dataset": "Toy"}
+    assert_within(xsec(toy.root, data=data, **names, partition_file=toy.path("pf")), toy.xsec(), 1e-5)
+    assert_within(xsec(None, data=data, molecule=None), toy.xsec(), 1e-5)
+    inp = toy.inp(tmp_path / "a.inp", ReadPath=toy.root, Molecule="CO", SpeciesID=51)
+    assert_within(px.run(inp, data=data, **QUIET).select(), toy.xsec(), 1e-5)
+
+
+@pytest.mark.parametrize("workers", [False, True])
+def test_settings_that_differ_from_the_loaded_list_are_honoured(toy, tmp_path, workers):
+    Path("q.pf").write_text(f"500 1\n1000 {4 * toy.q(1000)}\n")
+    Path("co.par").write_text(record(1030, air=0.2) + record(1070, air=0.2, species=" 52"))
+    other = Toy(tmp_path / "other", seed=1)
+    with ThreadPoolExecutor(1) as pool:
+        job = {"data": px.load(read_path=toy.folder, verbose=False), "executor": pool if workers else None}
+        with pytest.warns(px.DataWarning, match="partition_file .* differs from that of the loaded data"):
+            assert_within(xsec(None, **job, partition_file="q.pf"), toy.xsec() / 4, 1e-5)
+        with pytest.warns(px.DataWarning, match="read_path .* differs"):
+            assert_within(px.run(other.inp(tmp_path / "a.inp"), **job, **QUIET).select(), other.xsec(), 1e-5)
+        with pytest.raises(px.InputError, match=r"database \(ExoMolHR\) differs"):
+            xsec(None, **job, database="ExoMolHR")
+        job["data"] = px.load(read_path="co.par", verbose=False)
+        for name, value in (("isotopologue", "13C-16O"), ("species_id", 52)):
+            with pytest.warns(px.DataWarning, match=f"{name} .* differs"):
+                result = xsec(None, **job, **{name: value})
+            assert (result[:800].any(), result[1400] > 0) == (False, True)
+
+
+def test_reading_settings_of_a_later_job_are_honoured(toy):
+    toy.write("__E2.trans", toy.transitions())
+    with pytest.warns(px.DataWarning, match="further transitions"):
+        data = px.load(read_path=toy.folder, verbose=False)
+    assert_within(xsec(None, data=data, extra_transitions="E2"), 2 * toy.xsec(), 1e-5)
+    toy.path("__E2.trans").unlink()
+    toy.write("trans", toy.transitions() + "1 2 oops\n")
+    with pytest.warns(px.DataWarning, match="skipped 1 unreadable"):
+        data = px.load(read_path=toy.folder, on_bad_line="skip", verbose=False)
+    with pytest.warns(px.DataWarning, match="on_bad_line"), pytest.raises(px.InputError, match="line 401"):
+        xsec(None, data=data, on_bad_line="error")
+
+
+def test_load_copies_its_arguments(toy):
+    temperatures = [1000]
+    data = px.load(read_path=toy.folder, temperatures=temperatures, verbose=False)
+    temperatures[0] = 2000
+    assert_within(xsec(None, data=data), toy.xsec(1000), 1e-5)

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -13,10 +14,10 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from support import QUIET, VOIGT, Toy, assert_within, command, compute, files_in, xsec
+from support import QUIET, VOIGT, Toy, assert_within, command, compute, files_in, record, xsec
 
 import pyexocross as px
-from pyexocross._engine import cluster
+from pyexocross._engine import checkpoint, cluster
 
 SMALL_UNITS = {"chunk_size": 5000}
 
@@ -193,3 +194,51 @@ def test_a_checkpoint_of_another_job_is_refused(toy):
     toy.write("trans", toy.transitions(slice(9)))
     with pytest.raises(px.InputError, match=r"Toy.trans changed"):
         xsec(toy.folder, checkpoint="saved")
+
+
+@pytest.mark.filterwarnings("ignore:.*so Q is the sum over the states")
+@pytest.mark.parametrize("name", ["pf", "def.json", "__H2.broad", "__03000-09000.trans"])
+def test_a_checkpoint_notices_an_added_input(toy, name):
+    toy.path("trans").rename(toy.path("__00000-03000.trans"))
+    toy.write("__00000-03000.trans", toy.transitions(toy.nu < 3000))
+    toy.write("__03000-09000.trans", toy.transitions(toy.nu >= 3000))
+    toy.write("__H2.broad", "a0 0.2 0.5 0\n")
+    (toy.folder.parent / "12C-16O__H2.broad").write_text("a0 0.1 0.5 0\n")
+    job = {"checkpoint": "saved", "broadeners": "H2", "max_range": 3500}
+    toy.path(name).rename("aside")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*transitions files")
+        xsec(toy.folder, **job)
+    Path("aside").rename(toy.path(name))
+    with pytest.raises(px.InputError, match=f"different job.*{name} is a new input"):
+        xsec(toy.folder, **job)
+
+
+@pytest.mark.parametrize(
+    ("hitran", "job", "stands"),
+    [
+        (False, {}, True),
+        (False, {"wings": "pedestal"}, True),
+        (False, {"wings": "hartmann"}, False),
+        (True, {"broadeners": "air"}, True),
+        (True, {"profile": "BinnedDoppler"}, True),
+        (True, {}, False),
+        (True, {"broadeners": "self"}, False),
+        (True, {"broadeners": "air", "qns_filter": {"v": ["1,0"]}}, False),
+    ],
+)
+def test_sums_from_before_a_correction_are_not_used(toy, monkeypatch, hitran, job, stands):
+    Path("co.par").write_text(record(1050, air=0.2, own=0.3))
+    path = "co.par" if hitran else toy.folder
+    expected = xsec(path, **job)
+    with monkeypatch.context() as patch:  # This writes the manifest, and names the units, as before.
+        patch.setattr(checkpoint, "corrections_for", lambda *_: [])
+        xsec(path, **job, checkpoint="saved")
+    for unit in Path("saved").glob("unit-*.npz"):
+        with np.load(unit) as saved:
+            doubled = dict(saved) | {"0/values": 2 * saved["0/values"]}
+        np.savez(unit, **doubled)
+    if not stands:
+        with pytest.warns(px.DataWarning, match="sums predate a correction"):
+            assert_within(xsec(path, **job, checkpoint="saved"), expected, 2e-5)
+    assert_within(xsec(path, **job, checkpoint="saved"), expected * (2 if stands else 1), 2e-5)

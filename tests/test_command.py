@@ -75,6 +75,7 @@ def test_a_misspelt_argument_is_a_type_error():
         px.cross_sections(tempratures=300)
 
 
+@pytest.mark.filterwarnings("ignore:lines are narrower than the grid")
 def test_close_conditions_never_share_a_name(toy):
     px.cross_sections(
         read_path=toy.folder,

@@ -1,3 +1,4 @@
+import itertools
 import json
 
 import numpy as np
@@ -6,7 +7,11 @@ from support import CO, DATA, VOIGT, C, assert_within, compute, direct_sum, dopp
 
 import pyexocross as px
 
+# The reference is sampled on the same points, so the grid need not resolve the lines.
+coarse_grid = pytest.mark.filterwarnings("ignore:lines are narrower than the grid")
 
+
+@coarse_grid
 def test_absorption_and_emission_for_conditions_in_any_order(toy):
     for kind in ("Ab", "Em"):
         result = compute(
@@ -37,10 +42,14 @@ def test_absorption_and_emission_for_conditions_in_any_order(toy):
             np.linspace(9200, 9600, 77),
         ),
         ({"resolving_power": 5000, "bin_size": None}, 1000 * np.exp(np.arange(477) / 5000)),
-        ({"grid": [1090, 1050.5, 1001], "bin_size": None}, np.array([1090, 1050.5, 1001])),
+        (
+            {"grid": [1090, 1050.5, 1001], "bin_size": None, "min_range": None, "max_range": None},
+            np.array([1090, 1050.5, 1001]),
+        ),
         ({"bin_size": 30}, np.array([1000, 1030, 1060, 1090])),
     ],
 )
+@coarse_grid
 def test_grids(toy, arguments, points):
     result = compute("cross_sections", toy.folder, **(VOIGT | arguments))
     np.testing.assert_allclose(next(iter(result.coords.values())), points, rtol=1e-14)
@@ -55,12 +64,14 @@ def test_no_cutoff(toy):
     )
 
 
+@coarse_grid
 def test_partition_function_is_interpolated_then_summed(toy):
     assert_within(xsec(toy.folder, temperatures=1234.5), toy.xsec(1234.5), 2e-5)
     with pytest.warns(px.DataWarning, match="does not cover 9000 K"):
         assert_within(xsec(toy.folder, temperatures=9000), toy.xsec(9000), 1e-5)
 
 
+@coarse_grid
 def test_constant_and_per_line_widths(toy):
     grid, strength = np.linspace(1000, 1100, 2001), toy.absorption(1000)
     assert_within(
@@ -69,7 +80,8 @@ def test_constant_and_per_line_widths(toy):
     assert_within(
         xsec(toy.folder, profile="Gaussian", alpha_hwhm=0.3), direct_sum(grid, toy.nu, strength, 0.3, 0), 1e-5
     )
-    assert_within(xsec(toy.folder, profile="Doppler", alpha_hwhm=0.3), toy.xsec(gamma=0), 1e-5)
+    with pytest.warns(px.DataWarning, match="alpha_hwhm has no effect"):
+        assert_within(xsec(toy.folder, profile="Doppler", alpha_hwhm=0.3), toy.xsec(gamma=0), 1e-5)
     alpha, gamma = np.random.default_rng(0).uniform(0.01, 0.5, (2, toy.nu.size)).round(4)
     toy.write(
         "trans",
@@ -187,6 +199,7 @@ def test_broadening_recipes(toy, row, declared, matches):
 
 
 @real_data
+@pytest.mark.filterwarnings("ignore:.*the mass 28.0101 Da is not that of 12C-16O")
 def test_real_co_in_hydrogen_and_helium():
     states, lines = (
         np.loadtxt(next(CO.glob("*.states.bz2")), usecols=(1, 2, 3)),
@@ -228,6 +241,7 @@ def test_real_co_in_hydrogen_and_helium():
     assert_within(result, exact, 1e-5)
 
 
+@coarse_grid
 def test_plan_runs_layers_without_reading(toy):
     plan = px.Plan(read_path=toy.folder, **VOIGT, verbose=False)
     for path in toy.folder.iterdir():
@@ -249,3 +263,34 @@ def test_plan_runs_layers_without_reading(toy):
     ):
         with pytest.raises(px.InputError):
             call()
+
+
+def test_a_plan_names_what_it_samples_badly_or_ignores(toy):
+    plan = px.Plan(read_path=toy.folder, **VOIGT, logs_path="a.log", verbose=False)
+    plan.run(1000, 10)
+    with pytest.warns(px.DataWarning, match="lines are narrower") as seen:
+        assert_within(plan.run(1000, 1e-3), toy.xsec(1000, 1e-3), 1e-5)
+    assert len(seen) == 1
+    plan.run(1000, 1e-3)  # Once is enough.
+    for settings, cause in [
+        ({"profile": "BinnedDoppler"}, "no Lorentzian part"),
+        ({"gamma_hwhm": 1}, "a constant"),
+    ]:
+        plan = px.Plan(read_path=toy.folder, **VOIGT | settings, verbose=False)
+        plain = plan.run(1000)
+        with pytest.warns(px.DataWarning, match=f"pressure has no effect.*{cause}"):
+            assert np.array_equal(plan.run(1000, 50), plain)
+
+
+def test_no_two_arrays_of_a_result_share_memory(toy):
+    grid = np.linspace(1000, 1100, 201)
+    job = {"grid": grid, "profile": "BinnedDoppler", "pressures": [1, 2, 3], "temperatures": [500, 900]}
+    with pytest.warns(px.DataWarning, match="pressures has no effect"):
+        alone, both = (
+            compute(f, toy.folder, **job) for f in ("cross_sections", "stick_spectra_cross_section")
+        )
+    arrays = [grid, alone.params["grid"], alone.coords["wavenumber"], *alone.data.values()]
+    arrays += [*both.data["cross_section"].values(), *both.coords["wavenumber"].values()]
+    arrays += [frame["v"].to_numpy() for frame in both.data["stick_spectra"].values()]
+    assert not any(np.shares_memory(a, b) for a, b in itertools.combinations(arrays, 2))
+    assert np.array_equal(alone.select(T=500, P=1), alone.select(T=500, P=3))

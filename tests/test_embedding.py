@@ -30,6 +30,7 @@ def built(tmp_path_factory):
     return lambda name, *arguments: np.loadtxt(output_of(folder / "build" / name, *arguments).splitlines()).T
 
 
+@pytest.mark.filterwarnings("ignore:lines are narrower than the grid")
 def test_cpp_transmission(built, toy):
     (toy.folder.parent / "12C-16O__H2.broad").write_text(
         "".join(f"a0 {0.09 - 0.002 * j} 0.6 {j}\n" for j in range(12))
@@ -56,7 +57,9 @@ def test_c(built):
         "pressures": 2,
         "broadeners": "air",
     }
-    assert_within(values, xsec("co.par", grid=grid, bin_size=None, **job), 1e-5)
+    assert_within(
+        values, xsec("co.par", grid=grid, bin_size=None, min_range=None, max_range=None, **job), 1e-5
+    )
 
 
 def test_fortran(built, toy):

@@ -6,6 +6,7 @@ import resource
 import signal
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from support import VOIGT, assert_within, command, files_in, xsec
 
 import pyexocross as px
 from pyexocross import _core
-from pyexocross._engine import files
+from pyexocross._engine import files, temporary
 
 
 def capped(kind, size):
@@ -79,6 +80,7 @@ def test_an_unwritable_output_folder_is_found_before_the_lines_are_read(toy):
         px.cross_sections(read_path=toy.folder, save_path="taken/out")
 
 
+@pytest.mark.filterwarnings("ignore:S is written for pure")
 def test_nothing_is_written_beside_the_data_or_over_it(toy, tmp_path):
     def state():
         return [(path, path.stat().st_mtime_ns) for path in (toy.folder, *files_in(toy.root))]
@@ -168,9 +170,85 @@ def test_a_fork_after_threads_have_run(big):
     assert process.exitcode == 0
 
 
+@pytest.mark.filterwarnings("ignore:lines are narrower than the grid")
 def test_calls_from_several_threads_share_no_state(toy):
     data, temperatures = px.load(read_path=toy.folder, verbose=False), [300, 900, 2000, 4000]
     with ThreadPoolExecutor(4) as pool:
         results = list(pool.map(lambda t: xsec(toy.folder, data=data, temperatures=t), temperatures))
     for temperature, result in zip(temperatures, results, strict=True):
         assert_within(result, toy.xsec(temperature), 1e-5)
+
+
+ENDLESS = (
+    "dict(read_path={!r}, grid=np.linspace(900, 4400, 3_000_000), profile='Voigt', rtol=0, verbose=False)"
+)
+ANNOUNCE = "threading.Timer(0.5, lambda: print('busy', flush=True)).start()"
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        f"plan = px.Plan(**job); {ANNOUNCE}; plan.run(1000, 1)",
+        f"plan = px.Plan(**job, threads=1); {ANNOUNCE}; plan.run(1000, 1)",
+        f"with ThreadPoolExecutor(2) as pool: {ANNOUNCE}; px.cross_sections(**job, executor=pool)",
+    ],
+)
+def test_ctrl_c_stops_a_plan_and_a_pool_of_threads(big, code):
+    start = (
+        "import threading, numpy as np, pyexocross as px; from concurrent.futures import ThreadPoolExecutor"
+    )
+    script = "\n".join([start, f"job = {ENDLESS.format(str(big.folder))}", code])
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
+        try:
+            assert process.stdout.readline() == b"busy\n"
+            process.send_signal(signal.SIGINT)
+            assert b"KeyboardInterrupt" in process.communicate(timeout=30)[1]
+        finally:
+            process.kill()
+
+
+def test_a_plan_goes_on_if_the_programs_own_handler_lets_it(big):
+    plan = px.Plan(read_path=big.folder, **VOIGT | {"cutoff": 100}, rtol=0, verbose=False)
+    expected, caught = plan.run(1000, 1), []
+    usual = signal.signal(signal.SIGINT, lambda *_: caught.append(1))
+    try:
+        threading.Timer(0.02, os.kill, (os.getpid(), signal.SIGINT)).start()
+        while not caught:
+            np.testing.assert_allclose(plan.run(1000, 1), expected, rtol=1e-12)
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def test_temporary_files_go_only_once_their_run_is_dead(toy, monkeypatch):
+    def run_again():
+        px.cross_sections(
+            read_path=toy.folder, **VOIGT, cache_dir="cache", checkpoint="saved", refresh=True, verbose=False
+        )
+        return [len(list(folder.glob(".*.tmp"))) for folder in folders]
+
+    folders = [Path(name) for name in ("output/xsecs/files/CO/ExoMol", "cache", "saved")]
+    script = (
+        "import sys, pathlib; from pyexocross._engine.files import Outputs\n"
+        "for name in sys.argv[1:]: Outputs().append(pathlib.Path(name, 'a.pxlines'), [b'half'])\n"
+        "print(flush=True); input()"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", script, *folders], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as writer:
+        writer.stdout.readline()
+        assert run_again() == [1, 1, 1]
+        writer.kill()
+    with monkeypatch.context() as patch:  # From another host, a process id says nothing.
+        patch.setattr(temporary, "_host", lambda: "0" * 12)
+        assert run_again() == [1, 1, 1]
+    assert run_again() == [0, 0, 0]
+    ownerless, users = folders[0] / ".a.xsec.0123456789ab.tmp", folders[0] / ".notes.tmp"
+    for path in (ownerless, users):
+        path.touch()
+    assert run_again()[0] == 2
+    for path in (ownerless, users):
+        os.utime(path, (0, 0))
+    assert run_again()[0] == 1
+    assert users.exists()

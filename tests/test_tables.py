@@ -1,16 +1,19 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
-from support import CO, VOIGT, assert_within, command, compute, files_in, real_data
+from support import CO, QUIET, VOIGT, assert_within, command, compute, files_in, real_data
 
 import pyexocross as px
 from pyexocross._products import opacity_table
 
 CONDITIONS = {"temperatures": [1000, 500], "pressures": [10, 0.01, 1], "verbose": False}
 FINE = VOIGT | {"bin_size": None, "resolving_power": 2e5}
+# The reference is sampled on the same points, so the grid need not resolve the lines.
+coarse_grid = pytest.mark.filterwarnings("ignore:lines are narrower than the grid")
 
 
 def table(toy, **arguments):
@@ -23,6 +26,7 @@ def table(toy, **arguments):
     "arguments",
     [{}, {"cutoff": None}, {"profile": "BinnedVoigt"}, {"wings": "pedestal"}, {"checkpoint": "saved"}],
 )
+@coarse_grid
 def test_slabs_join_into_the_cross_sections(toy, monkeypatch, arguments):
     monkeypatch.setattr(opacity_table, "SLAB_BYTES", 48 * 333)
     whole = compute(
@@ -38,6 +42,8 @@ def test_slabs_join_into_the_cross_sections(toy, monkeypatch, arguments):
 
 
 @real_data
+@pytest.mark.filterwarnings("ignore:.*the mass 28.0101 Da is not that of 12C-16O")
+@coarse_grid
 def test_k_table_transmission_from_thin_to_thick():
     job = FINE | {
         "min_range": 2000,
@@ -66,6 +72,7 @@ def test_k_table_transmission_from_thin_to_thick():
                 assert correlated.mean() == pytest.approx(exact.mean(), rel=0.01, abs=1e-6)
 
 
+@coarse_grid
 def test_the_grid_of_another_table_is_copied(toy, tmp_path):
     first = table(toy, resolving_power=3000, bin_size=None).rename("first.h5")
     inp = toy.inp(
@@ -82,6 +89,21 @@ def test_the_grid_of_another_table_is_copied(toy, tmp_path):
         assert_within(b["xsecarr"][0, 0], toy.xsec(grid=a["bin_edges"][:]), 1e-5)
 
 
+@pytest.mark.parametrize("workers", [False, True])
+def test_a_copied_grid_leaves_the_other_products_alone(toy, tmp_path, workers):
+    points = np.linspace(2000, 2100, 2001)
+    with h5py.File("first.h5", "w") as file:
+        file["bin_edges"] = points
+    keys = {"OpacityTable": 1, "TableGridFrom": "first.h5", "TablePath": "second.h5", "Cutoff(Y/N)": "N"}
+    with ThreadPoolExecutor(1) as pool:
+        result = px.run(toy.inp(tmp_path / "a.inp", **keys), executor=pool if workers else None, **QUIET)
+    assert result.params["min_range"] == 1000
+    with h5py.File("second.h5") as file:
+        for values, grid in ((result.select(), points - 1000), (file["xsecarr"][0, 0], points)):
+            strength = toy.absorption(1000) * ((toy.nu >= grid[0]) & (toy.nu <= grid[-1]))
+            assert_within(values, toy.xsec(grid=grid, strength=strength, cutoff=np.inf), 1e-5)
+
+
 def test_tables_that_would_mislead_are_refused(toy):
     for arguments, message in [
         ({"abs_emi": "Em"}, "absorption"),
@@ -91,6 +113,7 @@ def test_tables_that_would_mislead_are_refused(toy):
             table(toy, **arguments)
 
 
+@coarse_grid
 def test_taurex_loads_both_kinds(toy, monkeypatch):
     pytest.importorskip("taurex")
     from taurex.opacity.hdf5opacity import HDF5Opacity
@@ -110,6 +133,7 @@ def test_taurex_loads_both_kinds(toy, monkeypatch):
     )
 
 
+@coarse_grid
 def test_exo_k_loads_both_kinds(toy):
     exo_k = pytest.importorskip("exo_k")
     path = table(toy, format="exo_k")
@@ -127,6 +151,7 @@ def test_exo_k_loads_both_kinds(toy):
     )
 
 
+@coarse_grid
 def test_petitradtrans_names(toy):
     assert (
         table(toy, **FINE, format="petitradtrans", k_resolving_power=1000).name
@@ -134,6 +159,7 @@ def test_petitradtrans_names(toy):
     )
 
 
+@coarse_grid
 def test_petitradtrans_loads_both_kinds(toy):
     # Only its loaders, given the file: a Radtrans object would look for data on the network.
     loader = pytest.importorskip("petitRADTRANS.radtrans").Radtrans

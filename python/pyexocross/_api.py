@@ -23,6 +23,8 @@ def _run(
     arguments: Mapping[str, Any],
     **defaults: Any,
 ) -> Result | None:
+    if arguments.get("data") is not None:  # A loaded list has its database.
+        defaults.pop("database", None)
     return execute(make_job(functions, {"inp_filepath": inp_filepath, **defaults, **arguments}))
 
 

@@ -12,6 +12,9 @@ from ._engine.run import Run
 from ._errors import InputError
 from ._gpu import core_device
 from ._job.build import make_job
+from ._job.needs import Call
+from ._job.units import grid_in_unit, in_unit
+from ._job.unused import unused_arguments
 from ._physics.broadening import sum_settings
 from ._products.cross_sections import UNDERSAMPLED
 from ._types import Floats
@@ -47,13 +50,20 @@ def sum_profiles(
         settings
         | {"device": device, "gpu_backend": gpu_backend, "gpu_precision": gpu_precision, "verbose": False},
     )
-    points = np.asarray(grid, dtype=np.float64)
+    try:
+        points = np.asarray(grid_in_unit(grid, "cm-1"), dtype=np.float64)
+        columns = [
+            grid_in_unit(centre, "cm-1"),
+            in_unit(strength, "cm"),
+            in_unit(alpha, "cm-1"),
+            in_unit(gamma, "cm-1"),
+        ]
+    except ValueError as error:
+        raise InputError(f"grid, centre, strength, alpha or gamma: {error}") from None
     try:
         lines = [
             np.ravel(column)
-            for column in np.broadcast_arrays(
-                *(np.asarray(c, dtype=np.float64) for c in (centre, strength, alpha, gamma))
-            )
+            for column in np.broadcast_arrays(*(np.asarray(c, dtype=np.float64) for c in columns))
         ]
     except ValueError as error:
         raise InputError(
@@ -67,6 +77,8 @@ def sum_profiles(
         (points, slice(None)) if (points[1:] > points[:-1]).all() else np.unique(points, return_inverse=True)
     )
     run = Run(job)
+    for message in unused_arguments(Call(job)):
+        run.warn(message)
     core_grid, on = _core.Grid(rising, None), core_device(run)
     values, undersampled = run.work(
         lambda: _core.sum_profiles(

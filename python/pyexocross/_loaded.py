@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 import math
 from collections.abc import Callable
@@ -10,17 +11,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from . import _core
+from ._engine.job_list import job_list
 from ._engine.reading import Gatherer, Partial, read_here
 from ._engine.run import Run
 from ._errors import InputError
 from ._gpu import core_device
 from ._job.axis import grid_points, rising_wavenumbers, wavenumber_range
 from ._job.build import gather_arguments, make_job
+from ._job.inp import Given
+from ._job.needs import BY_PRESSURE, Call
+from ._job.options import Job
+from ._job.units import in_unit
+from ._job.unused import first_unmet, unused_arguments
 from ._physics.filters import account
 from ._physics.populations import Populations, weights_from_populations
-from ._products.cross_sections import Spectrum, predissociation_lifetimes
+from ._products.cross_sections import UNDERSAMPLED, Spectrum, predissociation_lifetimes
 from ._sources.base import LineList, Needs
-from ._sources.opening import open_list
+from ._sources.traits import traits_of
 from ._types import Floats, Ints
 
 if TYPE_CHECKING:
@@ -33,11 +40,17 @@ if TYPE_CHECKING:
 class LoadedData:
     """A line list from ``load``. Pass it as ``data=``; the arguments of ``load`` become the defaults."""
 
-    def __init__(self, source: LineList, arguments: dict[str, object], lines: int) -> None:
-        self._list, self._arguments, self._lines = source, arguments, lines
+    def __init__(self, source: LineList, job: Job, arguments: dict[str, Given], lines: int) -> None:
+        self._list, self._job, self._arguments, self._lines = source, job, arguments, lines
 
     def __repr__(self) -> str:
         return f"<LoadedData {self._list.stem}: {self._lines:,} lines>"
+
+
+def _as_default(given: Given) -> Given:
+    """Copy a list or an array, which the caller may go on to change."""
+    mutable = isinstance(given.value, (list, dict, np.ndarray))
+    return Given(copy.deepcopy(given.value) if mutable else given.value, given.origin)
 
 
 def load(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> LoadedData:
@@ -49,7 +62,9 @@ def load(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) ->
     named = {"inp_filepath": inp_filepath, **arguments}
     job, given = make_job((), named), gather_arguments((), named)[1]
     with Run(job) as run:
-        source = open_list(run)
+        source = job_list(run)
+        for message in unused_arguments(Call(job, traits_of(source))):
+            run.warn(message)
         if job.cache != "none" and source.kept is None:
             source.kept = {}
         low, high = 0.0, math.inf
@@ -66,8 +81,12 @@ def load(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) ->
         run.say(f"loaded {lines:,} lines of {source.stem}")
     if job.inp_filepath and job.abundance is None and source.database in ("HITRAN", "HITEMP"):
         given["abundance"] = dataclasses.replace(given["inp_filepath"], value="terrestrial")
-    given = {name: value for name, value in given.items() if name not in ("refresh", "inp_filepath", "data")}
-    return LoadedData(source, dict(given), lines)
+    defaults = {
+        name: _as_default(one)
+        for name, one in given.items()
+        if name not in ("refresh", "inp_filepath", "data")
+    }
+    return LoadedData(source, job, defaults, lines)
 
 
 load_data = load
@@ -97,7 +116,11 @@ class Plan:
         if job.nlte_method != "L":
             raise InputError("a plan takes populations for each layer, in place of nlte_method")
         with Run(job) as run:
-            self._run, self._source = run, open_list(run)
+            self._run, self._source = run, job_list(run)
+            call = Call(job, traits_of(self._source), plan=True)
+            for message in unused_arguments(call):
+                run.warn(message)
+            self._ignores_pressure = first_unmet(BY_PRESSURE, call)
             self._populations = Populations(run, self._source)
             self.wavenumber: Floats = rising_wavenumbers(grid_points(job), job.wn_wl_unit)[0].copy()
             lifetimes = predissociation_lifetimes(run, self._source)
@@ -122,12 +145,18 @@ class Plan:
     def run(
         self,
         temperature: float,
-        pressure: float,
+        pressure: float = 1.0,
         *,
         populations: ArrayLike | None = None,
         out: Floats | None = None,
     ) -> Floats:
         """Return the cross section on ``wavenumber``, in ``out`` if given. Populations are normalised to 1."""
+        try:
+            temperature, pressure = in_unit(temperature, "K"), in_unit(pressure, "bar")
+        except ValueError as error:
+            raise InputError(f"temperature or pressure: {error}") from None
+        if self._ignores_pressure and pressure != 1:
+            self._run.warn(f"pressure has no effect: {self._ignores_pressure}, or leave it out")
         if not 0 < temperature < math.inf:
             raise InputError("the temperature has to be a finite number above 0")
         if populations is None:
@@ -150,5 +179,6 @@ class Plan:
             raise InputError(
                 f"out has to be a writable, contiguous float64 array of {self.wavenumber.size} values"
             )
-        self._plan.run(population, pressure, out, self._run.control.threads)
+        if self._plan.run(population, pressure, out, self._run.control.threads):  # type: ignore[func-returns-value]
+            self._run.warn(UNDERSAMPLED)
         return out

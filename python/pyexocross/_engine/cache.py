@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import fcntl
 import hashlib
+import itertools
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -16,8 +17,9 @@ import numpy as np
 from .. import _core
 from .._errors import DamagedStoreError
 from .._job.options import Job
-from .files import safe_name, temporary_name, whole_file
+from .files import safe_name, whole_file
 from .run import Run
+from .temporary import has_owner, remove_abandoned, temporary_name
 
 LINES_SUFFIX = f".v{_core.Store.FORMAT_VERSION}.pxlines"
 STATES_SUFFIX = ".v1.pxstates"
@@ -59,8 +61,9 @@ def open_entry(run: Run, path: Path, current: list[list[int]]) -> _core.Store | 
 
 
 def _remove_abandoned(folder: Path) -> None:
-    """A writer holds a lock on its temporary file, which the system drops if it is killed."""
-    for path in folder.glob(".*.pxlines.*.tmp"):
+    remove_abandoned(folder)
+    # Earlier releases name no owner, and go by a lock that the system drops if the writer is killed.
+    for path in itertools.filterfalse(has_owner, folder.glob(".*.pxlines.*.tmp")):
         with contextlib.suppress(OSError), path.open("r+b") as file:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             if path.stat().st_size:

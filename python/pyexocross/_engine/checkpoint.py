@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +12,15 @@ import numpy as np
 from .._errors import InputError
 from .._job.options import OPTIONS
 from .._sources.base import LineList
+from .corrections import corrections_for
 from .files import whole_file
 from .reading import Partial, Report
 from .run import Run
 
 FORMAT_VERSION = 1
 _MANIFEST = "checkpoint.json"
+# Among the settings, so that an earlier release refuses to add its own sums.
+_CORRECTED = "corrections"
 
 
 def _describe_job(run: Run, source: LineList) -> dict[str, str]:
@@ -30,50 +34,85 @@ def _describe_job(run: Run, source: LineList) -> dict[str, str]:
         elif option.section.changes_numbers and name not in ("path", "read_path") and value != option.default:
             settings[name] = json.dumps(json.loads(json.dumps(value, default=str), parse_int=float))
     settings["abundance"] = repr([source.abundance(one) for one in source.species])
+    if corrections := corrections_for(job, source):
+        settings[_CORRECTED] = "; ".join(corrections)
     return settings
+
+
+@dataclass
+class _Manifest:
+    job: dict[str, str]
+    files: dict[str, list[int]] = field(default_factory=dict)  # the size and the date of each input
+    stages: dict[str, list[str]] = field(default_factory=dict)  # the inputs of each pass or slab
+
+
+def _read_manifest(path: Path) -> _Manifest | None:
+    if not path.exists():
+        if any(path.parent.glob("unit-*.npz")):
+            raise InputError(f"{path.parent}: {path.name} is missing, so the job of these units is unknown")
+        return None
+    try:
+        saved = json.loads(path.read_text(encoding="utf-8"))
+        version = saved["format_version"]
+        manifest = _Manifest(dict(saved["job"]), dict(saved["files"]), dict(saved.get("stages", {})))
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path}: the file is damaged; delete the folder to start again") from None
+    if version != FORMAT_VERSION:
+        raise InputError(f"{path}: format version {version} is unknown to this release")
+    return manifest
+
+
+def _changed_inputs(saved: _Manifest, files: dict[str, list[int]], stage: str) -> list[str]:
+    before = set(saved.stages.get(stage, files))
+    return [
+        *(f"{name} changed" for name in files if saved.files.get(name, files[name]) != files[name]),
+        *(f"{name} is a new input" for name in sorted(files.keys() - before)),
+        *(f"{name} is no longer an input" for name in sorted(before - files.keys())),
+    ]
+
+
+def _corrections(job: dict[str, str]) -> list[str]:
+    return list(filter(None, job.get(_CORRECTED, "").split("; ")))
 
 
 class Checkpoint:
     """The manifest describes the job; each pass, and each slab of a table, adds its input files."""
 
     def __init__(self, run: Run, source: LineList, folder: Path, stage: str) -> None:
-        self._folder, self._stage = folder, stage
-        current = _describe_job(run, source)
+        job = _describe_job(run, source)
         files = {
             str(path.resolve()): [path.stat().st_size, path.stat().st_mtime_ns] for path in source.inputs
         }
-        manifest = folder / _MANIFEST
-        if manifest.exists():
-            try:
-                saved = json.loads(manifest.read_text(encoding="utf-8"))
-                version, job, known = saved["format_version"], dict(saved["job"]), dict(saved["files"])
-            except (ValueError, KeyError, TypeError):
-                raise InputError(
-                    f"{manifest}: the file is damaged; delete the folder to start again"
-                ) from None
-            if version != FORMAT_VERSION:
-                raise InputError(f"{manifest}: format version {version} is unknown to this release")
-            differing = sorted(name for name in job | current if job.get(name) != current.get(name))
-            differing += [name for name in files if known.get(name, files[name]) != files[name]]
-            stage_files = saved.get("stages", {}).get(stage)
-            if stage_files is not None and not set(stage_files) <= set(files):
-                differing.append("the input files")
-            if differing:
-                raise InputError(
-                    f"{folder}: the checkpoint is of a different job ({', '.join(differing[:5])} changed)"
-                )
-            files, stages = known | files, saved.get("stages", {})
-        elif any(folder.glob("unit-*.npz")):
-            raise InputError(f"{folder}: {_MANIFEST} is missing, so the job of these units is unknown")
-        else:
-            stages = {}
-        stages.setdefault(stage, sorted(str(path.resolve()) for path in source.inputs))
-        with whole_file(manifest) as file:
-            content = {"format_version": FORMAT_VERSION, "job": current, "files": files, "stages": stages}
-            file.write(json.dumps(content, indent=1).encode())
+        saved = _read_manifest(folder / _MANIFEST) or _Manifest(job)
+        missed = [name for name in _corrections(job) if name not in _corrections(saved.job)]
+        # A correction may itself have changed the abundances, or which files are read.
+        excused = (_CORRECTED, "abundance") if missed else ()
+        changes = [
+            f"{name} changed"
+            for name in sorted(saved.job | job)
+            if saved.job.get(name) != job.get(name) and name not in excused
+        ]
+        changes += [] if missed else _changed_inputs(saved, files, stage)
+        if changes:
+            raise InputError(
+                f"{folder}: the checkpoint is of a different job ({', '.join(changes[:5])}); "
+                "delete it, or name another folder"
+            )
+        if missed:
+            run.warn(
+                f"{folder}: the checkpoint's sums predate a correction to {' and to '.join(missed)}, so all "
+                "units are computed again; compute again any result that came from it"
+            )
+            saved = _Manifest(job)
+        saved.files |= files
+        saved.stages.setdefault(stage, sorted(files))
+        with whole_file(folder / _MANIFEST) as file:
+            file.write(json.dumps({"format_version": FORMAT_VERSION} | asdict(saved), indent=1).encode())
+        # Corrected units have other names, so that earlier ones can never be taken for them.
+        self._folder, self._prefix = folder, " ".join([*_corrections(job), stage])
 
     def _path(self, unit: str) -> Path:
-        return self._folder / f"unit-{hashlib.sha256(f'{self._stage} {unit}'.encode()).hexdigest()[:24]}.npz"
+        return self._folder / f"unit-{hashlib.sha256(f'{self._prefix} {unit}'.encode()).hexdigest()[:24]}.npz"
 
     def load(self, unit: str) -> tuple[Report, list[Partial]] | None:
         """Return a finished unit, or None if it is missing or damaged."""
@@ -89,5 +128,5 @@ class Checkpoint:
 
     def save(self, unit: str, report: Report, partials: list[Partial]) -> None:
         arrays = {f"{i}/{key}": value for i, partial in enumerate(partials) for key, value in partial.items()}
-        with whole_file(self._path(unit)) as file:
+        with whole_file(self._path(unit), tidy=False) as file:
             np.savez(file, report=json.dumps([report, len(partials)]), **arrays)

@@ -48,6 +48,13 @@ def _compute(run: Run, source: LineList, needs: Needs, unit: Unit, gatherers: Se
     ]
 
 
+class _Stop(threading.Event):
+    """Set when the leader gives up. It reaches the workers of this process: others get a blank copy."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Stop, ()
+
+
 class _Worker(threading.local):
     """What a worker's thread keeps between units: the states are read once for each run."""
 
@@ -57,14 +64,15 @@ class _Worker(threading.local):
     gatherers: list[Gatherer]
 
     def compute(
-        self, token: str, stage: str, job: Job, recipes: Sequence[Any], needs: Needs, unit: Unit
+        self, token: str, stage: str, stop: _Stop, job: Job, recipes: Sequence[Any], needs: Needs, unit: Unit
     ) -> Outcome:
         if self.token != token:
             run = Run(job)
-            run.silent = True
+            run.silent, run.stop = True, stop
             self.source = open_list(run)
             self.token, self.stage = token, None
         run = self.source.run
+        run.stop = stop
         if self.stage != stage:
             self.gatherers = [make(run, self.source, *arguments) for make, arguments in recipes]
             self.stage = stage
@@ -115,7 +123,8 @@ def _outcomes(
         threads=run.job.threads or 1,
         database=source.database,
     )
-    task = (run.token, stage, job, [gatherer.recipe for gatherer in gatherers], needs)
+    stop = _Stop()
+    task = (run.token, stage, stop, job, [gatherer.recipe for gatherer in gatherers], needs)
     window = _in_flight(executor) if executor else 1
     waiting: deque[tuple[Unit, str, Outcome | None, Any]] = deque()
     upcoming = deque(units)
@@ -147,6 +156,7 @@ def _outcomes(
                 checkpoint.save(name, *outcome)
             yield outcome
     finally:
+        stop.set()
         for *_, future in waiting:
             if future is not None:
                 future.cancel()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import dataclasses
 import functools
 from collections.abc import Callable
@@ -11,26 +12,32 @@ from typing import Any
 from .. import _core
 from .._errors import InputError
 from .._job.axis import grid_size
+from .._job.needs import Call
 from .._job.options import OPTIONS, Job
+from .._job.unused import unused_arguments
 from .._physics.populations import Populations
 from .._products.base import Outcome, Product
 from .._products.cross_sections import CrossSections
 from .._products.decay import DecaySums
 from .._products.lifetimes import Lifetimes
-from .._products.opacity_table import OpacityTable
+from .._products.opacity_table import OpacityTable, copied_from_table, with_copied_range
 from .._products.oscillator_strengths import OscillatorStrengths
 from .._products.sticks import StickSpectra
+from .._products.superseded import keep_superseded
 from .._products.thermal import CoolingFunction, PartitionFunction, SpecificHeat
 from .._products.to_exomol import ToExoMol
 from .._products.to_hitran import ToHitran
 from .._result import COMBINED, Parameters, Result
 from .._sources.base import LineList
 from .._sources.hitran import HitranList
-from .._sources.opening import open_list
+from .._sources.traits import traits_of
+from . import cache
 from .cluster import connected, gather
 from .files import check_writable
+from .job_list import job_list
 from .reading import Reading, combined_needs
 from .run import Run
+from .temporary import remove_abandoned
 
 
 def _conversion(run: Run, source: LineList) -> Product:
@@ -79,15 +86,17 @@ def _result(run: Run, source: LineList, outcomes: dict[str, Outcome]) -> Result 
     if run.job.output == "files" or not outcomes:
         return None
     parameters = _parameters(run.job, source)
+    # The coordinates are copied, so that editing one array or frame of the result changes no other.
     if len(outcomes) == 1:
         kind, only = outcomes.popitem()
-        return Result(kind, only.data, only.coords, only.units, parameters, run.timing, only.counts)
+        return Result(
+            kind, only.data, copy.deepcopy(only.coords), only.units, parameters, run.timing, only.counts
+        )
     coords: dict[str, Any] = {}
     for outcome in outcomes.values():
         for axis, points in outcome.coords.items():
-            coords.setdefault(axis, {}).update(
-                points if isinstance(points, dict) else dict.fromkeys(outcome.data, points)
-            )
+            by_condition = points if isinstance(points, dict) else dict.fromkeys(outcome.data, points)
+            coords.setdefault(axis, {}).update({key: own.copy() for key, own in by_condition.items()})
     data, units, counts = (
         {name: getattr(o, field) for name, o in outcomes.items()} for field in ("data", "units", "counts")
     )
@@ -112,13 +121,19 @@ def _announce(run: Run, source: LineList) -> None:
 
 
 def execute(job: Job) -> Result | None:
+    if not {"stick_spectra", "cross_section"} & set(job.functions):
+        job = with_copied_range(job)
     with Run(job) as run, contextlib.ExitStack() as stack:
         with run.timed("total"):
             if job.output != "memory" and job.functions != ("opacity_table",):
                 check_writable(job.save_path)
+            if folder := cache.folder_of(job):
+                remove_abandoned(folder)
             with run.timed("load"):
-                source = open_list(run)
+                source = job_list(run)
                 _announce(run, source)
+            for message in unused_arguments(Call(job, traits_of(source), copies=copied_from_table(job))):
+                run.warn(message)
             run.executor = stack.enter_context(connected(job.executor))
             with run.timed("prepare"):
                 products = _products(run, source)
@@ -131,9 +146,11 @@ def execute(job: Job) -> Result | None:
                 reading = gather(run, source, gatherers, "lines") if gatherers else Reading()
             with run.timed("save"):
                 outcomes = {name: product.finish(reading) for name, product in products.items()}
-                written = run.outputs.commit(
-                    source.inputs | ({job.inp_filepath} if job.inp_filepath else set())
-                )
+                run.outputs.protect(source.inputs | ({job.inp_filepath} if job.inp_filepath else set()))
+                notices = keep_superseded(job, run.outputs.staged)
+                written = run.outputs.commit()
+        for message in notices:
+            run.warn(message)
         for path in sorted(source.inputs):
             run.record(f"input {path}")
         for count, path in enumerate(written):
@@ -151,7 +168,7 @@ def check(job: Job) -> None:
     """Do everything short of reading the transitions or writing a file."""
     # Predissociation may need a pass of its own.
     with Run(dataclasses.replace(job, log="none", cache="none", predissociation=False)) as run:
-        source = open_list(run)
+        source = job_list(run)
         products = _products(run, source)
         for product in products.values():
             product.check_output()

@@ -11,15 +11,12 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from .._errors import InputError
+from .temporary import remove_abandoned, temporary_name
 
 
 def safe_name(name: str) -> str:
     """Make one path component of a name from a data file or a server."""
     return re.sub(r"^\.|[^\w.+()=,-]", "_", name) or "_"
-
-
-def temporary_name(path: Path) -> Path:
-    return path.with_name(f".{path.name[:100]}.{os.urandom(6).hex()}.tmp")
 
 
 @contextlib.contextmanager
@@ -34,8 +31,10 @@ def naming_errors(path: Path) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def whole_file(path: Path) -> Iterator[BinaryIO]:
-    """Write a single file that appears complete or not at all."""
+def whole_file(path: Path, *, tidy: bool = True) -> Iterator[BinaryIO]:
+    """Write a single file that appears complete or not at all; ``tidy`` first clears up after dead runs."""
+    if tidy:
+        remove_abandoned(path.parent)
     temporary = temporary_name(path)
     try:
         with naming_errors(path):
@@ -60,34 +59,41 @@ def check_writable(folder: Path) -> None:
 
 class Outputs:
     def __init__(self) -> None:
-        self._staged: dict[Path, Path] = {}
+        self.staged: dict[Path, Path] = {}
+        self._tidied: set[Path] = set()
 
     def stage(self, path: Path) -> Path:
         """Return the temporary file that will become ``path``."""
-        if path not in self._staged:
+        if path.parent not in self._tidied:
+            remove_abandoned(path.parent)
+            self._tidied.add(path.parent)
+        if path not in self.staged:
             with naming_errors(path):
                 path.parent.mkdir(parents=True, exist_ok=True)
-                self._staged[path] = temporary_name(path)
-                self._staged[path].touch(exist_ok=False)
-        return self._staged[path]
+                self.staged[path] = temporary_name(path)
+                self.staged[path].touch(exist_ok=False)
+        return self.staged[path]
 
     def append(self, path: Path, pieces: Iterable[Any]) -> None:
         with naming_errors(path), self.stage(path).open("ab") as file:
             file.writelines(pieces)
 
-    def commit(self, inputs: Iterable[Path]) -> list[Path]:
+    def protect(self, inputs: Iterable[Path]) -> None:
+        """Refuse to go on if a result would replace one of the inputs."""
         protected = {path.resolve() for path in inputs}
-        for path in self._staged:
+        for path in self.staged:
             if path.exists() and (path.resolve() in protected or path.is_dir()):
                 raise InputError(
                     f"{path}: this is an input of the job, or a folder; save the results elsewhere"
                 )
-        written = list(self._staged)
+
+    def commit(self) -> list[Path]:
+        written = list(self.staged)
         for path in written:
-            self._staged.pop(path).replace(path)
+            self.staged.pop(path).replace(path)
         return written
 
     def discard(self) -> None:
-        while self._staged:
+        while self.staged:
             with contextlib.suppress(OSError):
-                self._staged.popitem()[1].unlink()
+                self.staged.popitem()[1].unlink()

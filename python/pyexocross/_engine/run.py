@@ -73,6 +73,7 @@ class Run:
         self.backends: list[Any] = []  # once chosen: the GPU back end, or None
         self.token = os.urandom(8).hex()  # tells a worker that a new run has begun
         self.progress: Progress | None = None
+        self.stop = threading.Event()  # set by another thread, it cancels the work in hand
         self._log: TextIO | None = None
 
     def __enter__(self) -> Self:
@@ -89,13 +90,14 @@ class Run:
             with contextlib.suppress(OSError), self._log:
                 if error is not None:
                     print(f"stopped: {str(error) or type(error).__name__}", file=self._log)
+            self._log = None  # A plan may still warn.
 
     def _log_path(self) -> Path | None:
         job = self.job
         if job.log == "none" or (job.log == "auto" and not job.logs_path):
             return None
         path = job.logs_path or job.save_path / "log"
-        if path.is_dir() or not path.suffix:
+        if "logs_path" in job.folders or path.is_dir() or not path.suffix:
             path /= "pyexocross.log"
         return path.with_name(f"{path.stem}__{datetime.date.today():%Y%m%d}{path.suffix}")
 
@@ -152,11 +154,15 @@ class Run:
             finally:
                 done.set()
 
+        if self.stop.is_set():
+            self.control.cancel()
         self.control.progress = 0
         thread = threading.Thread(target=target, name="pyexocross")
         try:
             thread.start()
             while not done.wait(0.1):
+                if self.stop.is_set():
+                    self.control.cancel()
                 if tick:
                     tick(self.control.progress)
         except BaseException:

@@ -9,10 +9,10 @@ import numpy as np
 from .._errors import InputError
 from .._types import Floats
 from .options import Job
+from .units import PER_CENTIMETRE
 from .values import steps_between
 
 MAX_GRID_POINTS = 2_000_000_000
-_PER_CENTIMETRE = {"nm": 1e7, "um": 1e4}
 
 
 def convert_axis(values: Floats, unit: str) -> Floats:
@@ -20,7 +20,7 @@ def convert_axis(values: Floats, unit: str) -> Floats:
     if unit == "cm-1":
         return values
     with np.errstate(divide="ignore"):
-        return _PER_CENTIMETRE[unit] / values
+        return PER_CENTIMETRE[unit] / values
 
 
 def axis_name(unit: str) -> str:

@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
 from typing import Any, NoReturn
 
 from .._errors import InputError, suggest
 from .inp import Given, read_inp
-from .options import ARGUMENT_ALIASES, DATA, FUNCTIONS, OPTIONS, Job
-from .values import MAX_CONDITIONS, PATH
+from .options import ARGUMENT_ALIASES, AXIS_UNIT, FUNCTIONS, NAMING_A_LIST, OPTIONS, Job
+from .units import grid_in_unit, in_unit
+from .values import MAX_CONDITIONS, PATH, ends_in_slash
 
 _GRIDS = ("grid", "resolving_power", "n_point", "bin_size")
 _WIDTHS = (
     ("doppler_hwhm_yn", "alpha_hwhm", "alpha_hwhm_colid"),
     ("lorentzian_hwhm_yn", "gamma_hwhm", "gamma_hwhm_colid"),
+)
+# The arguments that make a choice, and the settings that it replaces. A width's mode alone replaces
+# nothing, since it may pick a value that was given earlier.
+_ALTERNATIVES = (
+    (_GRIDS, _GRIDS),
+    *(((constant, column), (mode, constant, column)) for mode, constant, column in _WIDTHS),
 )
 
 
@@ -25,14 +33,15 @@ def gather_arguments(
     for name, value in arguments.items():
         if name not in OPTIONS and name not in ARGUMENT_ALIASES:
             raise TypeError(f"unexpected argument '{name}'{suggest(name, [*OPTIONS, *ARGUMENT_ALIASES])}")
-        given[ARGUMENT_ALIASES.get(name, name)] = Given(value, name)
+        given[ARGUMENT_ALIASES.get(name, name)] = Given(value, name, explicit=True)
     earlier: dict[str, Given] = {}
     data = arguments.get("data")
     if data is not None:
         if not hasattr(data, "_arguments"):
             raise TypeError("data has to come from pyexocross.load")
         earlier |= data._arguments
-        _check_same_list(earlier, given)
+        # None does not unname the list that was loaded.
+        given = {name: g for name, g in given.items() if g.value is not None or name not in NAMING_A_LIST}
     if arguments.get("inp_filepath") is not None:
         path = PATH.convert(arguments["inp_filepath"])
         asked, (functions, from_file) = functions, read_inp(path, functions)
@@ -40,18 +49,14 @@ def gather_arguments(
             raise InputError(f"{path}: no function is on; set one of {', '.join(FUNCTIONS.values())} to 1")
         earlier |= from_file
     # A later choice among alternatives replaces an earlier one.
-    for group in (_GRIDS, *_WIDTHS):
-        if any(arguments.get(name) is not None for name in group[group is not _GRIDS :]):
-            earlier = {name: value for name, value in earlier.items() if name not in group}
+    for choices, replaced in _ALTERNATIVES:
+        if any(arguments.get(name) is not None for name in choices):
+            earlier = {name: value for name, value in earlier.items() if name not in replaced}
     return functions or (), {name: g for name, g in (earlier | given).items() if g.value is not None}
 
 
-def _check_same_list(loaded: Mapping[str, Given], given: Mapping[str, Given]) -> None:
-    for name in given.keys() & loaded.keys() - {"abundance", "species_id"}:
-        convert = OPTIONS[name].kind.convert
-        new = given[name].value
-        if OPTIONS[name].section is DATA and new is not None and convert(new) != convert(loaded[name].value):
-            raise InputError(f"{name} differs from that of the loaded data; load the other list instead")
+def _is_empty(value: Any) -> bool:
+    return isinstance(value, (tuple, str)) and len(value) == 0
 
 
 class _Builder:
@@ -65,15 +70,35 @@ class _Builder:
         self.values = {name: option.default for name, option in OPTIONS.items()}
         for name in ("read_path", "save_path"):
             self.values[name] = PATH.convert(self.values[name])
-        for name, value in self.given.items():
+        # The unit comes first, since the range and the grid may have to be converted to it.
+        for name in sorted(self.given, key=lambda name: name != "wn_wl_unit"):
             try:
-                converted = OPTIONS[name].kind.convert(value.value)
+                converted = self.convert(name, self.given[name].value)
             except (TypeError, ValueError) as error:
                 self.refuse(name, str(error))
-            if not (isinstance(converted, (tuple, str)) and len(converted) == 0):
+            if not _is_empty(converted):
                 self.values[name] = converted
             elif name in ("temperatures", "pressures"):
                 self.refuse(name, "the list is empty")
+        self.explicit = {
+            name: one.origin for name, one in given.items() if one.explicit and not self.is_default(name, one)
+        }
+
+    def convert(self, name: str, value: Any) -> Any:
+        option = OPTIONS[name]
+        unit = self.values["wn_wl_unit"] if option.unit == AXIS_UNIT else option.unit
+        return option.kind.convert(grid_in_unit(value, unit) if name == "grid" else in_unit(value, unit))
+
+    def is_default(self, name: str, given: Given) -> bool:
+        option = OPTIONS[name]
+        # The settings of functions that are off are not validated.
+        with contextlib.suppress(TypeError, ValueError):
+            value = self.values[name] if name in self.given else self.convert(name, given.value)
+            default = (
+                PATH.convert(option.default) if option.kind is PATH and option.default else option.default
+            )
+            return name != "grid" and (_is_empty(value) or value in (default, option.usual))
+        return False
 
     def refuse(self, name: str, cause: str) -> NoReturn:
         raise InputError(f"{self.given[name].origin if name in self.given else name}: {cause}") from None
@@ -90,10 +115,10 @@ class _Builder:
         if not chosen:
             values["bin_size"] = 0.1
         if values["grid"] is not None:
-            values["min_range"], values["max_range"] = (
-                float(values["grid"].min()),
-                float(values["grid"].max()),
-            )
+            for name, end in (("min_range", values["grid"].min()), ("max_range", values["grid"].max())):
+                if values[name] == end:  # A range that agrees with the grid is honoured.
+                    self.explicit.pop(name, None)
+                values[name] = float(end)
         elif values["min_range"] >= values["max_range"]:
             self.refuse("max_range", "the range has to run from a lower to a higher value")
         if values["min_range"] <= 0 and (values["wn_wl"] == "WL" or values["resolving_power"]):
@@ -155,4 +180,5 @@ def make_job(functions: tuple[str, ...] | None, arguments: Mapping[str, Any]) ->
     builder.widths()
     builder.populations()
     builder.others()
-    return Job(functions=builder.functions, **builder.values)
+    folders = tuple(name for name, given in builder.given.items() if ends_in_slash(given.value))
+    return Job(functions=builder.functions, explicit=builder.explicit, folders=folders, **builder.values)

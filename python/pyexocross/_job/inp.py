@@ -37,6 +37,7 @@ class Given:
 
     value: Any
     origin: str
+    explicit: bool = False  # True for an argument of this very call
 
 
 def _unquote(text: str) -> str:

@@ -5,11 +5,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 from .._types import Floats
+from . import needs as n
 from . import values as v
 
 # Each function, and the input-file key that turns it on.
@@ -55,11 +57,19 @@ class Option:
     kind: v.Kind
     key: str  # in an input file; one that ends in (Y/N) takes Y or N before its value
     help: str
-    default: Any
+    default: Any = None
+    needs: tuple[n.Need, ...] = ()  # what, besides a function of its section, it takes to have an effect
+    neutral: bool = False  # True if it changes how a job runs, and not the result of sound input
+    usual: Any = None  # the value that a default of None mostly stands for
+    unit: str = ""  # what a quantity with units is converted to
 
 
-def _o(section: Section, kind: v.Kind, key: str, help: str, default: Any = None) -> Any:
-    return field(default=default, metadata={"option": Option(section, kind, key, help, default)})
+def _o(*columns: Any, **more: Any) -> Any:
+    option = Option(*columns, **more)
+    return field(default=option.default, metadata={"option": option})
+
+
+AXIS_UNIT = "the unit of the range"
 
 
 _DATABASES = v.choice("ExoMol", "ExoMolHR", "ExoAtom", "HITRAN", "HITEMP")
@@ -86,126 +96,129 @@ class Job:
 
     functions: tuple[str, ...] = ()
     working_folder: Path = Path()
+    # The options that Python arguments set to other than their defaults, and the spelling of each.
+    explicit: Mapping[str, str] = field(default_factory=dict)
+    folders: tuple[str, ...] = ()  # the options whose path ended in a slash
 
     database: str | None = _o(DATA, _DATABASES, "Database", "ExoMol, ExoMolHR, ExoAtom, HITRAN or HITEMP. ExoMol, unless the path or `atom` says otherwise")
-    molecule: str | None = _o(DATA, v.TEXT, "Molecule", "Such as `H2O`")
+    molecule: str | None = _o(DATA, v.TEXT, "Molecule", "Such as `H2O`", needs=(n.NO_ATOM,))
     isotopologue: str | None = _o(DATA, v.TEXT, "Isotopologue", "Such as `1H2-16O`")
-    atom: str | None = _o(DATA, v.TEXT, "Atom", "Such as `Li` or `Li_p`")
+    atom: str | None = _o(DATA, v.TEXT, "Atom", "Such as `Li` or `Li_p`", needs=(n.ATOMIC,))
     dataset: str | None = _o(DATA, v.TEXT, "Dataset", "Such as `POKAZATEL` or `NIST`")
-    species_id: int | None = _o(DATA, v.whole(0, 999), "SpeciesID", "10 × HITRAN molecule number + isotopologue number, where the names do not decide it")
+    species_id: int | None = _o(DATA, v.whole(0, 999), "SpeciesID", "10 × HITRAN molecule number + isotopologue number, where the names do not decide it", needs=(n.NUMBERED,))
     read_path: Path = _o(DATA, v.PATH, "ReadPath", "The database's root, the data set's folder, or one file", "./")
-    partition_file: Path | None = _o(DATA, v.PATH, "PartitionFile", "A table of Q(T) to use in place of the data set's")
-    extra_transitions: tuple[str, ...] = _o(DATA, v.WORDS, "ExtraTransitions", "Further transitions files to read, such as `E2 M1`", ())
-    on_bad_line: str = _o(DATA, v.choice("error", "skip"), "OnBadLine", "`error`, or `skip` and count unreadable lines", "error")
+    partition_file: Path | None = _o(DATA, v.PATH, "PartitionFile", "A table of Q(T) to use in place of the data set's", needs=(n.USES_Q,))
+    extra_transitions: tuple[str, ...] = _o(DATA, v.WORDS, "ExtraTransitions", "Further transitions files to read, such as `E2 M1`", (), needs=(n.STATES_FILE, n.READS_LINES))
+    on_bad_line: str = _o(DATA, v.choice("error", "skip"), "OnBadLine", "`error`, or `skip` and count unreadable lines", "error", neutral=True)
 
-    save_path: Path = _o(RUN, v.PATH, "SavePath", "The folder for results", "./output/")
-    output: str = _o(RUN, v.choice("files", "memory", "both"), "", "`files`, `memory` (return a `Result`) or `both`", "files")
-    logs_path: Path | None = _o(RUN, v.PATH, "LogFilePath", "The log file; the date joins its name")
+    save_path: Path = _o(RUN, v.PATH, "SavePath", "The folder for results", "./output/", needs=(n.SAVES,))
+    output: str = _o(RUN, v.choice("files", "memory", "both"), "", "`files`, `memory` (return a `Result`) or `both`", "files", needs=(n.RETURNS,))
+    logs_path: Path | None = _o(RUN, v.PATH, "LogFilePath", "The log file, or a folder for it; the date joins its name", needs=(n.LOGS,))
     log: str = _o(RUN, v.choice("auto", "file", "none"), "", "`auto` (a file if `logs_path` is given), `file` or `none`", "auto")
-    verbose: bool = _o(RUN, v.FLAG, "Verbose", "Print the log and a progress bar", True)
-    threads: int | None = _o(RUN, v.whole(1, 4096), "Threads", "All the cores that the process may use, if not given")
-    ncputrans: int | None = _o(RUN, v.whole(1), "NCPUtrans", "Times `ncpufiles`, an upper bound on the threads")
-    ncpufiles: int | None = _o(RUN, v.whole(1), "NCPUfiles", "See `ncputrans`")
-    chunk_size: int = _o(RUN, v.whole(1), "ChunkSize", "About the fewest lines in a unit of work, for clusters and checkpoints", 1_000_000)
-    device: str = _o(RUN, v.choice("CPU", "GPU"), "Device", "`CPU` or `GPU`", "CPU")
-    gpu_backend: str = _o(RUN, _BACKENDS, "GPUBackend", "AUTO, CUDA, CuPy-CUDA, PyTorch-CUDA, MPS or PyTorch-CPU", "AUTO")
-    gpu_batch_lines: int = _o(RUN, v.whole(1, 2**28), "GPUBatchLines", "The most lines on the device at once", 1 << 20)
-    gpu_batch_grid: int = _o(RUN, v.whole(1, 2**28), "GPUBatchGrid", "About the most grid points in one launch", 1 << 20)
-    gpu_precision: str = _o(RUN, v.choice("float64", "float32"), "GPUPrecision", "For PyTorch; MPS always uses `float32`", "float64")
-    cache: str = _o(RUN, _CACHES, "Cache", "`auto` (on disk if `cache_dir` is given), `disk` or `none`", "auto")
-    cache_dir: Path | None = _o(RUN, v.PATH, "CacheDir", "The folder of the line cache; with `cache='disk'` alone, the user's cache folder")
-    max_memory: float = _o(RUN, v.NOT_NEGATIVE, "MaxMemory", "Megabytes of lines kept in memory", 512)
-    refresh: bool = _o(RUN, v.FLAG, "Refresh", "Rebuild the line cache", False)
-    all_transitions: bool = _o(RUN, v.FLAG, "AllTransitions", "`load` reads every file, whatever the range", False)
-    executor: Any = _o(RUN, _EXECUTOR, "Scheduler", "A `concurrent.futures.Executor`, a Dask client, or a Dask scheduler's address")
-    checkpoint: Path | None = _o(RUN, v.PATH, "Checkpoint", "A folder of finished units, from which a killed run resumes")
+    verbose: bool = _o(RUN, v.FLAG, "Verbose", "Print the log and a progress bar", True, neutral=True)
+    threads: int | None = _o(RUN, v.whole(1, 4096), "Threads", "All the cores that the process may use, if not given", neutral=True)
+    ncputrans: int | None = _o(RUN, v.whole(1), "NCPUtrans", "Times `ncpufiles`, an upper bound on the threads", neutral=True)
+    ncpufiles: int | None = _o(RUN, v.whole(1), "NCPUfiles", "See `ncputrans`", neutral=True)
+    chunk_size: int = _o(RUN, v.whole(1), "ChunkSize", "About the fewest lines in a unit of work, for clusters and checkpoints", 1_000_000, neutral=True)
+    device: str = _o(RUN, v.choice("CPU", "GPU"), "Device", "`CPU` or `GPU`", "CPU", needs=(n.OFFLOADS,), neutral=True)
+    gpu_backend: str = _o(RUN, _BACKENDS, "GPUBackend", "AUTO, CUDA, CuPy-CUDA, PyTorch-CUDA, MPS or PyTorch-CPU", "AUTO", needs=(n.OFFLOADS, n.ON_GPU), neutral=True)
+    gpu_batch_lines: int = _o(RUN, v.whole(1, 2**28), "GPUBatchLines", "The most lines on the device at once", 1 << 20, needs=(n.OFFLOADS, n.ON_GPU), neutral=True)
+    gpu_batch_grid: int = _o(RUN, v.whole(1, 2**28), "GPUBatchGrid", "About the most grid points in one launch", 1 << 20, needs=(n.OFFLOADS, n.ON_GPU), neutral=True)
+    gpu_precision: str = _o(RUN, v.choice("float64", "float32"), "GPUPrecision", "For PyTorch; MPS always uses `float32`", "float64", needs=(n.OFFLOADS, n.ON_GPU), neutral=True)
+    cache: str = _o(RUN, _CACHES, "Cache", "`auto` (on disk if `cache_dir` is given), `disk` or `none`", "auto", neutral=True)
+    cache_dir: Path | None = _o(RUN, v.PATH, "CacheDir", "The folder of the line cache; with `cache='disk'` alone, the user's cache folder", needs=(n.CACHES,), neutral=True)
+    max_memory: float = _o(RUN, v.NOT_NEGATIVE, "MaxMemory", "Megabytes of lines kept in memory", 512, neutral=True, unit="Mbyte")
+    refresh: bool = _o(RUN, v.FLAG, "Refresh", "Rebuild the line cache", False, neutral=True)
+    all_transitions: bool = _o(RUN, v.FLAG, "AllTransitions", "`load` reads every file, whatever the range", False, neutral=True)
+    executor: Any = _o(RUN, _EXECUTOR, "Scheduler", "A `concurrent.futures.Executor`, a Dask client, or a Dask scheduler's address", needs=(n.SHARES_WORK, n.NO_PLAN), neutral=True)
+    checkpoint: Path | None = _o(RUN, v.PATH, "Checkpoint", "A folder of finished units, from which a killed run resumes", needs=(n.SHARES_WORK, n.RESUMABLE))
     data: Any = _o(RUN, _DATA, "", "Lines from `load`")
     inp_filepath: Path | None = _o(RUN, v.PATH, "", "An input file; arguments override its keys")
 
-    qnslabel_list: tuple[str, ...] = _o(LABELS, v.WORDS, "QNslabel", "The labels of the states file, overriding its definition", ())
-    qnsformat_list: tuple[str, ...] = _o(LABELS, v.WORDS, "QNsformat", "Their formats, such as `%3d`", ())
-    global_qn_label_list: tuple[str, ...] = _o(LABELS, v.WORDS, "GlobalQNLabel", "The labels in HITRAN's global quanta, overriding the molecule's class", ())
-    global_qn_format_list: tuple[str, ...] = _o(LABELS, v.WORDS, "GlobalQNFormat", "Their formats, 15 characters at most", ())
-    local_qn_label_list: tuple[str, ...] = _o(LABELS, v.WORDS, "LocalQNLabel", "The labels in HITRAN's local quanta", ())
-    local_qn_format_list: tuple[str, ...] = _o(LABELS, v.WORDS, "LocalQNFormat", "Their formats, 15 characters at most", ())
-    abundance: float | str | None = _o(DATA, v.ABUNDANCE, "Abundance", "A factor on intensities, or `terrestrial`. 1, except for a HITRAN isotopologue named in an input file")
+    qnslabel_list: tuple[str, ...] = _o(LABELS, v.WORDS, "QNslabel", "The labels of the states file, overriding its definition", (), needs=(n.STATES_FILE, n.READS_LABELS))
+    qnsformat_list: tuple[str, ...] = _o(LABELS, v.WORDS, "QNsformat", "Their formats, such as `%3d`", (), needs=(n.STATES_FILE, n.READS_LABELS))
+    global_qn_label_list: tuple[str, ...] = _o(LABELS, v.WORDS, "GlobalQNLabel", "The labels in HITRAN's global quanta, overriding the molecule's class", (), needs=(n.READS_QUANTA,))
+    global_qn_format_list: tuple[str, ...] = _o(LABELS, v.WORDS, "GlobalQNFormat", "Their formats, 15 characters at most", (), needs=(n.READS_QUANTA, n.with_labels("global_qn_label_list")))
+    local_qn_label_list: tuple[str, ...] = _o(LABELS, v.WORDS, "LocalQNLabel", "The labels in HITRAN's local quanta", (), needs=(n.READS_QUANTA,))
+    local_qn_format_list: tuple[str, ...] = _o(LABELS, v.WORDS, "LocalQNFormat", "Their formats, 15 characters at most", (), needs=(n.READS_QUANTA, n.with_labels("local_qn_label_list")))
+    abundance: float | str | None = _o(DATA, v.ABUNDANCE, "Abundance", "A factor on intensities, or `terrestrial`. 1, except for a HITRAN isotopologue named in an input file", needs=(n.SCALES,), usual=1)
 
     conversion_format: str | None = _o(CONVERT, _FORMATS, "ConversionFormat", "`HITRAN` (1) or `ExoMol` (2); the one that the source is not in, if not given")
-    conversion_min_freq: float = _o(CONVERT, v.NOT_NEGATIVE, "ConversionFrequncyRange", "In cm⁻¹", 0)
-    conversion_max_freq: float | None = _o(CONVERT, v.POSITIVE, "ConversionFrequncyRange", "In cm⁻¹")
-    conversion_unc: float | None = _o(CONVERT, v.NOT_NEGATIVE, "ConvUncFilter(Y/N)", "As `unc_filter`")
+    conversion_min_freq: float = _o(CONVERT, v.NOT_NEGATIVE, "ConversionFrequncyRange", "In cm⁻¹", 0, unit="1/cm")
+    conversion_max_freq: float | None = _o(CONVERT, v.POSITIVE, "ConversionFrequncyRange", "In cm⁻¹", unit="1/cm")
+    conversion_unc: float | None = _o(CONVERT, v.NOT_NEGATIVE, "ConvUncFilter(Y/N)", "As `unc_filter`", unit="1/cm")
     conversion_threshold: float | None = _o(CONVERT, v.NOT_NEGATIVE, "ConvThreshold(Y/N)", "The least intensity at 296 K")
 
-    ntemp: float = _o(THERMAL, v.POSITIVE, "Ntemp", "The step in K, and the first temperature", 1)
-    tmax: float = _o(THERMAL, v.POSITIVE, "Tmax", "The last temperature", 5000)
-    compress: bool = _o(LIFETIME, v.FLAG, "Compress(Y/N)", "Write the states file as bz2", False)
+    ntemp: float = _o(THERMAL, v.POSITIVE, "Ntemp", "The step in K, and the first temperature", 1, unit="K")
+    tmax: float = _o(THERMAL, v.POSITIVE, "Tmax", "The last temperature", 5000, unit="K")
+    compress: bool = _o(LIFETIME, v.FLAG, "Compress(Y/N)", "Write the states file as bz2", False, needs=(n.WRITES,))
     gf_or_f: str = _o(STRENGTH, v.choice("f", "gf"), "gf/f", "`f` or `gf`", "f")
     gf_convention: str = _o(STRENGTH, v.choice("physical", "paper"), "gfConvention", "`paper` gives g′A/(cν)², as PyExoCross does", "physical")
 
-    temperatures: tuple[float, ...] = _o(SPECTRA, _TEMPERATURES, "Temperatures", "In K", (1000,))
+    temperatures: tuple[float, ...] = _o(SPECTRA, _TEMPERATURES, "Temperatures", "In K", (1000,), needs=(n.PER_LAYER, n.ONE_TEMPERATURE), unit="K")
     nlte_method: str = _o(SPECTRA, _MODELS, "NLTEMethod", "`L` (LTE), `T` (two temperatures), `D` (vibrational densities) or `P` (populations)", "L")
-    nlte_path: str | None = _o(SPECTRA, v.Kind("PathLike", str), "NLTEMethod", "The file for `D` or `P`, sought in the data set's folder first")
-    tvib_list: tuple[float, ...] = _o(SPECTRA, _TEMPERATURES, "Tvib", "In K", ())
-    trot_list: tuple[float, ...] = _o(SPECTRA, _TEMPERATURES, "Trot", "In K", ())
-    vib_label: tuple[str, ...] = _o(SPECTRA, v.WORDS, "QNsVibLabel", "The labels that name a vibronic state", ())
-    rot_label: tuple[str, ...] = _o(SPECTRA, v.WORDS, "QNsRotLabel", "Checked, but not needed: Erot = E − Evib", ())
-    stimulated_emission: str = _o(SPECTRA, v.choice("model", "populations"), "StimulatedEmission", "`populations` takes it from the two states' populations, which allows masers", "model")
-    wn_wl: str = _o(SPECTRA, _AXIS, "WnWlUnit", "`WN` or `WL`", "WN")
-    wn_wl_unit: str = _o(SPECTRA, _UNIT, "WnWlUnit", "`cm-1`, `nm` or `um`", "cm-1")
-    min_range: float = _o(SPECTRA, v.NOT_NEGATIVE, "Range", "In that unit", 0)
-    max_range: float = _o(SPECTRA, v.POSITIVE, "Range", "In that unit", 30000)
+    nlte_path: str | None = _o(SPECTRA, v.Kind("PathLike", str), "NLTEMethod", "The file for `D` or `P`, sought in the data set's folder first", needs=(n.method("D", "P"),))
+    tvib_list: tuple[float, ...] = _o(SPECTRA, _TEMPERATURES, "Tvib", "In K", (), needs=(n.method("T"),), unit="K")
+    trot_list: tuple[float, ...] = _o(SPECTRA, _TEMPERATURES, "Trot", "In K", (), needs=(n.method("T", "D"),), unit="K")
+    vib_label: tuple[str, ...] = _o(SPECTRA, v.WORDS, "QNsVibLabel", "The labels that name a vibronic state", (), needs=(n.method("T", "D"),))
+    rot_label: tuple[str, ...] = _o(SPECTRA, v.WORDS, "QNsRotLabel", "Checked, but not needed: Erot = E − Evib", (), needs=(n.method("T", "D"),))
+    stimulated_emission: str = _o(SPECTRA, v.choice("model", "populations"), "StimulatedEmission", "`populations` takes it from the two states' populations, which allows masers", "model", needs=(n.ABSORBS, n.NOT_LTE))
+    wn_wl: str = _o(SPECTRA, _AXIS, "WnWlUnit", "`WN` or `WL`", "WN", needs=(n.OWN_AXIS,))
+    wn_wl_unit: str = _o(SPECTRA, _UNIT, "WnWlUnit", "`cm-1`, `nm` or `um`", "cm-1", needs=(n.OWN_AXIS,))
+    min_range: float = _o(SPECTRA, v.NOT_NEGATIVE, "Range", "In that unit", 0, needs=(n.OWN_AXIS, n.OWN_RANGE), unit=AXIS_UNIT)
+    max_range: float = _o(SPECTRA, v.POSITIVE, "Range", "In that unit", 30000, needs=(n.OWN_AXIS, n.OWN_RANGE), unit=AXIS_UNIT)
     abs_emi: str = _o(SPECTRA, _SPECTRA, "Absorption/Emission", "`Ab` or `Em`", "Ab")
-    unc_filter: float | None = _o(SPECTRA, v.NOT_NEGATIVE, "UncFilter(Y/N)", "The largest uncertainty in cm⁻¹")
+    unc_filter: float | None = _o(SPECTRA, v.NOT_NEGATIVE, "UncFilter(Y/N)", "The largest uncertainty in cm⁻¹", unit="1/cm")
     threshold: float | None = _o(SPECTRA, v.NOT_NEGATIVE, "Threshold(Y/N)", "The least intensity")
     qns_filter: v.QuantumFilter = _o(SPECTRA, v.QUANTUM_FILTER, "QNsFilter(Y/N)", "`{'v': ['1,0', '2,']}`, or `v[1,0;2,]` in a file: upper,lower pairs, blank for any", ())
 
-    pressures: tuple[float, ...] = _o(PROFILES, _PRESSURES, "Pressures", "In bar", (1.0,))
-    n_point: int | None = _o(PROFILES, v.whole(2), "Npoints/BinSize", "`Npoints 4001`")
-    bin_size: float | None = _o(PROFILES, v.POSITIVE, "Npoints/BinSize", "`BinSize 0.1`, in the range's unit; 0.1 if no grid is given")
-    resolving_power: float | None = _o(PROFILES, v.POSITIVE, "ResolvingPower", "A grid whose points grow by exp(1/R)")
-    grid: Floats | None = _o(PROFILES, v.GRID, "", "The points themselves, in the range's unit")
+    pressures: tuple[float, ...] = _o(PROFILES, _PRESSURES, "Pressures", "In bar", (1.0,), needs=(*n.BY_PRESSURE, n.PLAN_PRESSURES), unit="bar")
+    n_point: int | None = _o(PROFILES, v.whole(2), "Npoints/BinSize", "`Npoints 4001`", needs=(n.OWN_GRID,))
+    bin_size: float | None = _o(PROFILES, v.POSITIVE, "Npoints/BinSize", "`BinSize 0.1`, in the range's unit; 0.1 if no grid is given", needs=(n.OWN_GRID,), usual=0.1, unit=AXIS_UNIT)
+    resolving_power: float | None = _o(PROFILES, v.POSITIVE, "ResolvingPower", "A grid whose points grow by exp(1/R)", needs=(n.OWN_GRID,))
+    grid: Floats | None = _o(PROFILES, v.GRID, "", "The points themselves, in the range's unit", needs=(n.OWN_GRID,), unit=AXIS_UNIT)
     profile: str = _o(PROFILES, v.PROFILE, "Profile", "See [physics](physics.md#profiles)", "Gaussian")
-    cutoff: float | None = _o(PROFILES, v.POSITIVE, "Cutoff(Y/N)", "In cm⁻¹")
+    cutoff: float | None = _o(PROFILES, v.POSITIVE, "Cutoff(Y/N)", "In cm⁻¹", unit="1/cm")
     rtol: float = _o(PROFILES, v.number(0, most=0.5), "Tolerance", "The bound on the relative error; 0 for the direct sum", 1e-5)
     wings: str | tuple[tuple[float, float], ...] | None = _o(PROFILES, v.WINGS, "Wings", "`pedestal`, `hartmann`, or (distance, factor) pairs: `25:1 100:0.01` in a file")
     predissociation: bool = _o(PROFILES, v.FLAG, "PredissocXsec(Y/N)", "Add the upper state's lifetime width", False)
-    broadeners: tuple[str, ...] = _o(PROFILES, v.WORDS, "Broadeners", "Such as `H2 He`, `Air Self` or `Default`", ("Default",))
-    ratios: tuple[float, ...] = _o(PROFILES, v.number_list(v.NOT_NEGATIVE), "Ratios", "Each broadener's share", (1.0,))
-    gamma_broadening: tuple[float, ...] = _o(PROFILES, v.number_list(v.NOT_NEGATIVE), "GammaBroadening", "Your own width for each broadener, in cm⁻¹/bar at 296 K", ())
-    n_broadening: tuple[float, ...] = _o(PROFILES, v.number_list(v.number()), "NBroadening", "Your own temperature exponent for each", ())
-    pressure_shift: bool = _o(PROFILES, v.FLAG, "PressureShift", "Apply HITRAN's air shift", True)
-    doppler_hwhm_yn: str | None = _o(PROFILES, _WIDTH, "DopplerHWHM(Y/N)", "`N` (computed), `Y` (a constant) or `U` (a column); follows from the next two if not given")
-    alpha_hwhm: float | None = _o(PROFILES, v.NOT_NEGATIVE, "DopplerHWHM(Y/N)", "The constant, in cm⁻¹")
-    alpha_hwhm_colid: int | None = _o(PROFILES, v.whole(3, 255), "DopplerHWHM(Y/N)", "The column of the transitions file, from 0")
-    lorentzian_hwhm_yn: str | None = _o(PROFILES, _WIDTH, "LorentzianHWHM(Y/N)", "As `doppler_hwhm_yn`")
-    gamma_hwhm: float | None = _o(PROFILES, v.NOT_NEGATIVE, "LorentzianHWHM(Y/N)", "The constant, in cm⁻¹")
-    gamma_hwhm_colid: int | None = _o(PROFILES, v.whole(3, 255), "LorentzianHWHM(Y/N)", "The column of the transitions file, from 0")
+    broadeners: tuple[str, ...] = _o(PROFILES, v.WORDS, "Broadeners", "Such as `H2 He`, `Air Self` or `Default`", ("Default",), needs=(n.LORENTZ_PART, n.CHOOSES_GAS))
+    ratios: tuple[float, ...] = _o(PROFILES, v.number_list(v.NOT_NEGATIVE), "Ratios", "Each broadener's share", (1.0,), needs=n.BY_PRESSURE)
+    gamma_broadening: tuple[float, ...] = _o(PROFILES, v.number_list(v.NOT_NEGATIVE), "GammaBroadening", "Your own width for each broadener, in cm⁻¹/bar at 296 K", (), needs=(n.LORENTZ_PART, n.BROADENED), unit="1/(cm*bar)")
+    n_broadening: tuple[float, ...] = _o(PROFILES, v.number_list(v.number()), "NBroadening", "Your own temperature exponent for each", (), needs=(n.LORENTZ_PART, n.BROADENED))
+    pressure_shift: bool = _o(PROFILES, v.FLAG, "PressureShift", "Apply HITRAN's pressure shifts", True, needs=(n.HAS_SHIFTS, n.LORENTZ_PART, n.GAS_SHIFTS))
+    doppler_hwhm_yn: str | None = _o(PROFILES, _WIDTH, "DopplerHWHM(Y/N)", "`N` (computed), `Y` (a constant) or `U` (a column); follows from the next two if not given", needs=(n.GAUSS_PART,), usual="N")
+    alpha_hwhm: float | None = _o(PROFILES, v.NOT_NEGATIVE, "DopplerHWHM(Y/N)", "The constant, in cm⁻¹", needs=(n.GAUSS_PART, n.width_mode("doppler_hwhm_yn", "Y")), unit="1/cm")
+    alpha_hwhm_colid: int | None = _o(PROFILES, v.whole(3, 255), "DopplerHWHM(Y/N)", "The column of the transitions file, from 0", needs=(n.GAUSS_PART, n.width_mode("doppler_hwhm_yn", "U")))
+    lorentzian_hwhm_yn: str | None = _o(PROFILES, _WIDTH, "LorentzianHWHM(Y/N)", "As `doppler_hwhm_yn`", needs=(n.LORENTZ_PART,), usual="N")
+    gamma_hwhm: float | None = _o(PROFILES, v.NOT_NEGATIVE, "LorentzianHWHM(Y/N)", "The constant, in cm⁻¹", needs=(n.LORENTZ_PART, n.width_mode("lorentzian_hwhm_yn", "Y")), unit="1/cm")
+    gamma_hwhm_colid: int | None = _o(PROFILES, v.whole(3, 255), "LorentzianHWHM(Y/N)", "The column of the transitions file, from 0", needs=(n.LORENTZ_PART, n.width_mode("lorentzian_hwhm_yn", "U")))
 
     path: Path | None = _o(TABLE, v.PATH, "TablePath", "The HDF5 file, or a folder for a file named as the reading code expects; `save_path`/tables if not given")
     format: str = _o(TABLE, _TABLES, "TableFormat", "`taurex`, `petitradtrans` or `exo_k`", "taurex")
-    k_resolving_power: float | None = _o(TABLE, v.POSITIVE, "KResolvingPower", "Write a correlated-k table with bands of this resolving power")
+    k_resolving_power: float | None = _o(TABLE, v.POSITIVE, "KResolvingPower", "Write a correlated-k table with bands of this resolving power", needs=(n.OWN_BANDS,))
     grid_from: Path | None = _o(TABLE, v.PATH, "TableGridFrom", "An existing table whose grid, or whose bands, to copy")
 
-    plot: bool = _o(PLOTS, v.FLAG, "", "Plot every product. This and the next four are the defaults of those below", False)
-    plot_method: str = _o(PLOTS, _SCALE, "", "`log` or `linear`", "log")
-    plot_wn_wl: str | None = _o(PLOTS, _AXIS, "", "`WN` or `WL`; that of the range if not given")
-    plot_unit: str | None = _o(PLOTS, _UNIT, "", "`cm-1`, `nm` or `um`")
-    limit_yaxis: float = _o(PLOTS, v.NOT_NEGATIVE, "", "The bottom of a log axis", 1e-30)
-    plot_oscillator_strength: bool | None = _o(PLOT_STRENGTH, v.FLAG, "PlotOscillatorStrength(Y/N)", "")
-    plot_oscillator_strength_method: str | None = _o(PLOT_STRENGTH, _SCALE, "PlotOscillatorStrengthMethod", "")
-    plot_oscillator_strength_wn_wl: str | None = _o(PLOT_STRENGTH, _AXIS, "PlotOscillatorStrengthWnWl", "")
-    plot_oscillator_strength_unit: str | None = _o(PLOT_STRENGTH, _UNIT, "PlotOscillatorStrengthWnWl", "")
-    limit_yaxis_oscillator_strength: float | None = _o(PLOT_STRENGTH, v.NOT_NEGATIVE, "Y-axisLimitOscillatorStrength", "")
-    plot_stick_spectra: bool | None = _o(PLOT_STICKS, v.FLAG, "PlotStickSpectra(Y/N)", "")
-    plot_stick_spectra_method: str | None = _o(PLOT_STICKS, _SCALE, "PlotStickSpectraMethod", "")
-    plot_stick_spectra_wn_wl: str | None = _o(PLOT_STICKS, _AXIS, "PlotStickSpectraWnWl", "")
-    plot_stick_spectra_unit: str | None = _o(PLOT_STICKS, _UNIT, "PlotStickSpectraWnWl", "")
-    limit_yaxis_stick_spectra: float | None = _o(PLOT_STICKS, v.NOT_NEGATIVE, "Y-axisLimitStickSpectra", "")
-    plot_cross_section: bool | None = _o(PLOT_SECTIONS, v.FLAG, "PlotCrossSection(Y/N)", "")
-    plot_cross_section_method: str | None = _o(PLOT_SECTIONS, _SCALE, "PlotCrossSectionMethod", "")
-    plot_cross_section_wn_wl: str | None = _o(PLOT_SECTIONS, _AXIS, "PlotCrossSectionWnWl", "")
-    plot_cross_section_unit: str | None = _o(PLOT_SECTIONS, _UNIT, "PlotCrossSectionWnWl", "")
-    limit_yaxis_cross_section: float | None = _o(PLOT_SECTIONS, v.NOT_NEGATIVE, "Y-axisLimitXsec", "")
+    plot: bool = _o(PLOTS, v.FLAG, "", "Plot every product. This and the next four are the defaults of those below", False, needs=(n.NO_PLAN, n.left_to_default("plot_{}")))
+    plot_method: str = _o(PLOTS, _SCALE, "", "`log` or `linear`", "log", needs=(n.NO_PLAN, n.ANY_PLOT, n.left_to_default("plot_{}_method")))
+    plot_wn_wl: str | None = _o(PLOTS, _AXIS, "", "`WN` or `WL`; that of the range if not given", needs=(n.NO_PLAN, n.ANY_PLOT, n.left_to_default("plot_{}_wn_wl")), usual="WN")
+    plot_unit: str | None = _o(PLOTS, _UNIT, "", "`cm-1`, `nm` or `um`", needs=(n.NO_PLAN, n.ANY_PLOT, n.left_to_default("plot_{}_unit"), n.free_unit(*n.PLOTTED)), usual="cm-1")
+    limit_yaxis: float = _o(PLOTS, v.NOT_NEGATIVE, "", "The bottom of a log axis", 1e-30, needs=(n.NO_PLAN, n.ANY_PLOT, n.left_to_default("limit_yaxis_{}"), n.log_axis(*n.PLOTTED)))
+    plot_oscillator_strength: bool | None = _o(PLOT_STRENGTH, v.FLAG, "PlotOscillatorStrength(Y/N)", "", usual=False)
+    plot_oscillator_strength_method: str | None = _o(PLOT_STRENGTH, _SCALE, "PlotOscillatorStrengthMethod", "", needs=(n.plot_of("oscillator_strength"),), usual="log")
+    plot_oscillator_strength_wn_wl: str | None = _o(PLOT_STRENGTH, _AXIS, "PlotOscillatorStrengthWnWl", "", needs=(n.plot_of("oscillator_strength"),), usual="WN")
+    plot_oscillator_strength_unit: str | None = _o(PLOT_STRENGTH, _UNIT, "PlotOscillatorStrengthWnWl", "", needs=(n.plot_of("oscillator_strength"), n.free_unit("oscillator_strength")), usual="cm-1")
+    limit_yaxis_oscillator_strength: float | None = _o(PLOT_STRENGTH, v.NOT_NEGATIVE, "Y-axisLimitOscillatorStrength", "", needs=(n.plot_of("oscillator_strength"), n.log_axis("oscillator_strength")), usual=1e-30)
+    plot_stick_spectra: bool | None = _o(PLOT_STICKS, v.FLAG, "PlotStickSpectra(Y/N)", "", usual=False)
+    plot_stick_spectra_method: str | None = _o(PLOT_STICKS, _SCALE, "PlotStickSpectraMethod", "", needs=(n.plot_of("stick_spectra"),), usual="log")
+    plot_stick_spectra_wn_wl: str | None = _o(PLOT_STICKS, _AXIS, "PlotStickSpectraWnWl", "", needs=(n.plot_of("stick_spectra"),), usual="WN")
+    plot_stick_spectra_unit: str | None = _o(PLOT_STICKS, _UNIT, "PlotStickSpectraWnWl", "", needs=(n.plot_of("stick_spectra"), n.free_unit("stick_spectra")), usual="cm-1")
+    limit_yaxis_stick_spectra: float | None = _o(PLOT_STICKS, v.NOT_NEGATIVE, "Y-axisLimitStickSpectra", "", needs=(n.plot_of("stick_spectra"), n.log_axis("stick_spectra")), usual=1e-30)
+    plot_cross_section: bool | None = _o(PLOT_SECTIONS, v.FLAG, "PlotCrossSection(Y/N)", "", needs=(n.NO_PLAN,), usual=False)
+    plot_cross_section_method: str | None = _o(PLOT_SECTIONS, _SCALE, "PlotCrossSectionMethod", "", needs=(n.NO_PLAN, n.plot_of("cross_section")), usual="log")
+    plot_cross_section_wn_wl: str | None = _o(PLOT_SECTIONS, _AXIS, "PlotCrossSectionWnWl", "", needs=(n.NO_PLAN, n.plot_of("cross_section")), usual="WN")
+    plot_cross_section_unit: str | None = _o(PLOT_SECTIONS, _UNIT, "PlotCrossSectionWnWl", "", needs=(n.NO_PLAN, n.plot_of("cross_section"), n.free_unit("cross_section")), usual="cm-1")
+    limit_yaxis_cross_section: float | None = _o(PLOT_SECTIONS, v.NOT_NEGATIVE, "Y-axisLimitXsec", "", needs=(n.NO_PLAN, n.plot_of("cross_section"), n.log_axis("cross_section")), usual=1e-30)
 
     def settings(self) -> dict[str, Any]:
         """Return the options that the job's functions use, without live objects."""
@@ -218,6 +231,13 @@ class Job:
 
 
 OPTIONS: dict[str, Option] = {f.name: f.metadata["option"] for f in fields(Job) if f.metadata}
+
+# A list is opened with these. It looks the other two settings of the data up in each job that uses it.
+NAMING_A_LIST = tuple(
+    name
+    for name, option in OPTIONS.items()
+    if option.section is DATA and name not in ("abundance", "extra_transitions")
+)
 
 ARGUMENT_ALIASES = {
     "run_mode": "device",

@@ -139,6 +139,11 @@ def _path(value: Any) -> Path:
     return Path(os.path.abspath(os.path.expanduser(value)))
 
 
+def ends_in_slash(value: Any) -> bool:
+    """Whether this is the text of a path that can only be a folder's. A Path forgets the slash."""
+    return isinstance(value, (str, os.PathLike)) and str(os.fspath(value)).endswith(("/", "/."))
+
+
 def _profile(value: Any) -> str:
     names = [profile.name for profile in _core.all_profiles()]
     name: str = choice(*names).convert(re.sub(r"[\s_-]", "", str(value)))

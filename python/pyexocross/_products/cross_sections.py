@@ -65,12 +65,14 @@ class Spectrum:
         edges: Floats | None,
         lifetimes: Floats | None,
         highest_pressure: float,
+        span: tuple[float, float] | None = None,
     ) -> None:
+        """With no cut-off, the lines in ``span`` count; by default those in the job's range."""
         job = run.job
         broadening = job_broadening(run, source)
         if lifetimes is not None:
             broadening.set_lifetimes(lifetimes)
-        low, high = wavenumber_range(job)
+        low, high = span or wavenumber_range(job)
         if job.cutoff:
             # No pressure shift is as large as 1 cm-1 a bar; the rest allows for rounding.
             reach = job.cutoff * (1 + 1e-12) + (highest_pressure if broadening.shift_share else 0) + 1e-9
@@ -105,15 +107,16 @@ class CrossSectionSums(Gatherer):
         source: LineList,
         slab: tuple[Floats, Floats] | None,
         lifetimes: Floats | None,
+        span: tuple[float, float] | None = None,
         populations: Populations | None = None,
     ) -> None:
         job = run.job
-        self.recipe = CrossSectionSums, (slab, lifetimes)
+        self.recipe = CrossSectionSums, (slab, lifetimes, span)
         self._run, self._populations = run, populations or Populations(run, source)
         self._pressures = summed_pressures(job)
         points, edges = slab or (rising_wavenumbers(grid_points(job), job.wn_wl_unit)[0], None)
         self._spectrum = Spectrum(
-            run, source, self._populations, points, edges, lifetimes, max(job.pressures)
+            run, source, self._populations, points, edges, lifetimes, max(job.pressures), span
         )
         self._device = core_device(run)
         self.needs = self._spectrum.needs
@@ -169,14 +172,17 @@ class CrossSections(Product):
 
     def __init__(self, run: Run, source: LineList, populations: Populations) -> None:
         super().__init__(run, source)
-        arrays = len(populations.conditions) * len(summed_pressures(run.job)) + 4
+        pressures = run.job.pressures if self.keeps else summed_pressures(run.job)
+        arrays = len(populations.conditions) * len(pressures) + 4
         require_memory(
             8 * arrays * grid_size(run.job),
             "the cross sections",
             "ask for fewer points or conditions, or an opacity table",
         )
         self._conditions = populations.conditions
-        self._sums = CrossSectionSums(run, source, None, predissociation_lifetimes(run, source), populations)
+        self._sums = CrossSectionSums(
+            run, source, None, predissociation_lifetimes(run, source), populations=populations
+        )
         self.gatherers = [self._sums]
 
     def finish(self, reading: Reading) -> Outcome:
@@ -192,10 +198,9 @@ class CrossSections(Product):
         style, by_pressure = self.style("cross_section"), _core.find_profile(job.profile).uses_gamma
         formats = ("15.6f" if job.wn_wl == "WN" else "15.8E", "15.8E")
         for population, sums in zip(self._conditions, self._sums.values, strict=True):
-            for p, pressure in enumerate(job.pressures):
-                outcome.data[dataclasses.replace(population, P=pressure)] = sums[p if by_pressure else 0][
-                    order
-                ]
+            for p, pressure in enumerate(job.pressures if self.keeps else ()):
+                own = sums[p] if p < len(sums) else sums[0].copy()
+                outcome.data[dataclasses.replace(population, P=pressure)] = own[order]
             for pressure, values in zip(job.pressures, sums, strict=False):
                 condition = dataclasses.replace(population, P=pressure if by_pressure else None)
                 if self.writes:

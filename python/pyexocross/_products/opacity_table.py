@@ -19,7 +19,8 @@ from .._engine.reading import Reading
 from .._engine.resources import require_memory
 from .._engine.run import Run
 from .._errors import InputError
-from .._job.axis import grid_points, grid_size, rising_wavenumbers
+from .._job.axis import grid_points, grid_size, rising_wavenumbers, wavenumber_range
+from .._job.options import Job
 from .._physics.populations import Populations
 from .._sources.base import LineList
 from .._types import Floats
@@ -53,6 +54,23 @@ def k_coefficients(values: Floats, widths: Floats) -> Floats:
     return k
 
 
+def copied_from_table(job: Job) -> str | None:
+    """Return what ``grid_from`` gives the job's table: its points, or its bands."""
+    if not job.grid_from:
+        return None
+    return "points" if table_file.read_grid(job.grid_from)[1] is None else "bands"
+
+
+def with_copied_range(job: Job) -> Job:
+    """Return the job as its table sees it: the range follows points that are copied."""
+    if not job.grid_from:
+        return job
+    edges, centres = table_file.read_grid(job.grid_from)
+    if centres is not None:
+        return job
+    return dataclasses.replace(job, min_range=edges[0], max_range=edges[-1], wn_wl="WN", wn_wl_unit="cm-1")
+
+
 class OpacityTable(Product):
     folder_name = "tables"
 
@@ -63,30 +81,35 @@ class OpacityTable(Product):
             raise InputError(
                 "an opacity table holds absorption at one temperature: no emission, and no method T or D"
             )
-        if not _core.find_profile(job.profile).uses_gamma and len(job.pressures) > 1:
+        if (
+            not _core.find_profile(job.profile).uses_gamma
+            and len(job.pressures) > 1
+            and "pressures" not in job.explicit
+        ):
             run.warn(
                 f"the {job.profile} profile is the same at every pressure; a table usually has profile='Voigt'"
             )
-        require_memory(48 * grid_size(job), "the grid", "ask for fewer points")
-        self._points = rising_wavenumbers(grid_points(job), job.wn_wl_unit)[0]
-        self._edges, self._centres = self._axis()
+        self._points, self._edges, self._centres = self._axis()
+        self.job = with_copied_range(job)
         self._path = job.path or self.folder
-        if self._path.is_dir() or not self._path.suffix:
+        # Copied bands have a resolving power of their own.
+        power = None if copied_from_table(job) == "bands" else job.k_resolving_power
+        if "path" in job.folders or self._path.is_dir() or not self._path.suffix:
             self._path /= safe_name(
-                table_file.default_name(job, source, self._edges, self._centres is not None)
+                table_file.default_name(job.format, source, self._edges, self._centres is not None, power)
             )
         table_file.h5py()
 
-    def _axis(self) -> tuple[Floats, Floats | None]:
-        """Return the table's own points; for a k-table, the edges and the centres of its bands."""
-        job, points = self.job, self._points
-        edges, centres = table_file.read_grid(job.grid_from) if job.grid_from else (points, None)
-        if job.grid_from and centres is None:
-            self._points = points = edges
-            # The range follows the grid.
-            self.run.job = self.job = dataclasses.replace(
-                job, min_range=edges[0], max_range=edges[-1], wn_wl="WN", wn_wl_unit="cm-1"
-            )
+    def _axis(self) -> tuple[Floats, Floats, Floats | None]:
+        """Return the points to sum on, and the table's own; for a k-table, its bands' edges and centres."""
+        job = self.job
+        copied, centres = table_file.read_grid(job.grid_from) if job.grid_from else (None, None)
+        if copied is not None and centres is None:
+            points = copied
+        else:
+            require_memory(48 * grid_size(job), "the grid", "ask for fewer points")
+            points = rising_wavenumbers(grid_points(job), job.wn_wl_unit)[0]
+        edges = points if copied is None else copied
         if centres is None and job.k_resolving_power:
             if points[0] <= 0:
                 raise InputError("bands of constant resolving power need a range that starts above 0")
@@ -98,7 +121,7 @@ class OpacityTable(Product):
                 f"each band of a k-table, from {edges[0]:g} to {edges[-1]:g} cm-1, needs at least {_FEWEST_POINTS_IN_A_BAND} "
                 "grid points; make the grid finer (resolving_power=1e6 is usual) or its range wider"
             )
-        return edges, centres
+        return points, edges, centres
 
     def check_output(self) -> None:
         check_writable(self._path.parent)
@@ -122,8 +145,9 @@ class OpacityTable(Product):
         with run.bar("slabs", len(slabs) if len(slabs) > 1 else 0, "slab") as bar:
             for done, (begin, end) in enumerate(slabs):
                 first, last = starts[begin], starts[end]
+                slab = points[first:last], bins[first : last + 1]
                 sums = CrossSectionSums(
-                    run, source, (points[first:last], bins[first : last + 1]), lifetimes, self._populations
+                    run, source, slab, lifetimes, wavenumber_range(self.job), self._populations
                 )
                 read += gather(
                     run, source, [sums], f"slab {points[first]!r} {points[last - 1]!r} {last - first}"

@@ -76,16 +76,16 @@ def read_grid(path: Path) -> tuple[Floats, Floats | None]:
     return edges, centres
 
 
-def default_name(job: Job, source: LineList, edges: Floats, correlated: bool) -> str:
+def default_name(format: str, source: LineList, edges: Floats, correlated: bool, power: float | None) -> str:
     """Name the file as the reading code expects. TauREx takes the molecule from the start of the name."""
     steps = np.diff(np.log(edges[edges > 0]))
-    power = float(f"{job.k_resolving_power or (1 / np.median(steps) if steps.size else 1):.3g}")
+    power = float(f"{power or (1 / np.median(steps) if steps.size else 1):.3g}")
     resolution = f"{power:.0f}" if power < 1e5 else f"{power:.3g}".replace("e+0", "e")
     microns = "-".join(f"{float(f'{1e4 / max(end, 1e-2):.3g}'):g}" for end in (edges[-1], edges[0]))
-    code = {"taurex": "TauREx", "petitradtrans": "petitRADTRANS"}.get(job.format, job.format)
+    code = {"taurex": "TauREx", "petitradtrans": "petitRADTRANS"}.get(format, format)
     stem = (
         source.stem
-        if job.format == "petitradtrans"
+        if format == "petitradtrans"
         else "__".join(dict.fromkeys([source.molecule, *source.stem.split("__")]))
     )
     return f"{stem}.R{resolution}_{microns}mu.{'ktable' if correlated else 'xsec'}.{code}.h5"

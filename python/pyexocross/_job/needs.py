@@ -1,0 +1,225 @@
+"""The conditions under which options have an effect. The table of options says which needs which."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from .. import _core
+
+if TYPE_CHECKING:
+    from .options import Job
+
+PLOTTED = ("oscillator_strength", "stick_spectra", "cross_section")
+SUMMED = ("cross_section", "opacity_table")
+SPECTRA = ("stick_spectra", *SUMMED)
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What a line list has, as far as that decides which options apply."""
+
+    states_file: bool = False  # and transitions files that refer to it
+    records: bool = False  # with HITRAN's species numbers, intensities and quanta fields
+    atomic: bool = False
+    all_states: bool = False  # False if they came from lines, so that their sum is not Q
+    shifting_gases: tuple[str, ...] = ()  # the broadeners, in lower case, that have pressure shifts
+
+
+@dataclass(frozen=True)
+class Call:
+    """A job, and the circumstances that it meets."""
+
+    job: Job
+    source: Traits = Traits()
+    plan: bool = False
+    copies: str | None = None  # "points" or "bands", from the table that grid_from names
+
+    def makes(self, *functions: str) -> bool:
+        return any(name in self.job.functions for name in functions)
+
+    @property
+    def profile(self) -> _core.Profile:
+        return _core.find_profile(self.job.profile)
+
+    @property
+    def pressure_broadened(self) -> bool:
+        return self.profile.uses_gamma and self.job.lorentzian_hwhm_yn == "N"
+
+    @property
+    def in_shifting_gas(self) -> bool:
+        return any(name.lower() in self.source.shifting_gases for name in self.job.broadeners)
+
+    @property
+    def may_shift(self) -> bool:
+        """Whether the choice of gas decides where the lines lie."""
+        return self.profile.uses_gamma and self.job.pressure_shift and bool(self.source.shifting_gases)
+
+    @property
+    def shifted(self) -> bool:
+        return self.may_shift and self.in_shifting_gas
+
+    @property
+    def predissociates(self) -> bool:
+        return self.job.predissociation and self.profile.uses_gamma
+
+    @property
+    def plotted(self) -> list[str]:
+        """The products that get a plot."""
+        own = {name: getattr(self.job, f"plot_{name}") for name in PLOTTED if self.makes(name)}
+        return [name for name, on in own.items() if (self.job.plot if on is None else on) and not self.plan]
+
+
+@dataclass(frozen=True)
+class Need:
+    holds: Callable[[Call], bool]
+    otherwise: str  # why the option has no effect, and what to do
+    of_source: bool = False  # True if no other setting can make it hold, so that `load` can tell
+
+
+def _reads_labels(call: Call) -> bool:
+    """Whether anything is looked up in the columns of the states file after J."""
+    job = call.job
+    filtered = job.qns_filter or job.unc_filter is not None
+    # A `.broad` file may go by any quantum number.
+    from_files = call.pressure_broadened and any(name.lower() != "default" for name in job.broadeners)
+    return (
+        call.makes("conversion", "lifetime")
+        or call.predissociates
+        or from_files
+        or bool(filtered or (job.nlte_method in "TD" and job.vib_label + job.rot_label))
+    )
+
+
+def _reads_quanta(call: Call) -> bool:
+    """Whether HITRAN's quanta fields are written, or states are rebuilt from them."""
+    job = call.job
+    by_state = call.makes(
+        "partition_function", "specific_heat", "lifetime", "oscillator_strength", "stick_spectra"
+    )
+    by_state = by_state or call.predissociates or bool(job.qns_filter) or job.nlte_method != "L"
+    return call.makes("conversion") or (call.source.records and by_state)
+
+
+def _uses_q(call: Call) -> bool:
+    # States that came from lines are tied to Q, and a record with no A has it from its intensity.
+    in_spectra = call.makes(*SPECTRA) and (call.job.nlte_method == "L" or not call.source.all_states)
+    in_rates = call.makes("lifetime", "oscillator_strength") and call.source.records
+    return in_spectra or in_rates or call.makes("cooling_function", "conversion")
+
+
+def _saves(call: Call) -> bool:
+    job = call.job
+    writes = job.output != "memory" and job.functions != ("opacity_table",) and not call.plan
+    table = call.makes("opacity_table") and not job.path
+    return writes or table or bool(call.plotted) or (job.log == "file" and not job.logs_path)
+
+
+def _returns(call: Call) -> bool:
+    if call.plan:
+        return call.job.output == "memory"
+    return bool(set(call.job.functions) - {"conversion", "opacity_table"})
+
+
+def _takes_populations(call: Call) -> bool:
+    return call.job.nlte_method != "L" or (call.plan and call.source.states_file)
+
+
+def _shares_work(call: Call) -> bool:
+    return call.makes("cooling_function", "lifetime", *SUMMED)
+
+
+def method(*letters: str) -> Need:
+    return Need(
+        lambda call: call.job.nlte_method in letters,
+        f"the populations are not those of nlte_method={' or '.join(map(repr, letters))}; choose that method",
+    )
+
+
+def width_mode(setting: str, letter: str) -> Need:
+    return Need(
+        lambda call: getattr(call.job, setting) == letter,
+        f"the width comes from elsewhere unless {setting}='{letter}'; set that",
+    )
+
+
+def with_labels(setting: str) -> Need:
+    return Need(lambda call: bool(getattr(call.job, setting)), f"formats go with labels; give {setting} too")
+
+
+def plot_of(product: str) -> Need:
+    return Need(lambda call: product in call.plotted, "no plot is made; give plot=True")
+
+
+def _plot_setting(call: Call, product: str, setting: str) -> object:
+    own = getattr(call.job, f"plot_{product}_{setting}")
+    return getattr(call.job, f"plot_{setting}") if own is None else own
+
+
+def left_to_default(own_setting: str) -> Need:
+    """``own_setting`` has ``{}`` for the product."""
+    return Need(
+        lambda call: any(getattr(call.job, own_setting.format(name)) is None for name in call.plotted),
+        f"{own_setting.format('<product>')} overrides it for every plot; change that instead",
+    )
+
+
+def log_axis(*products: str) -> Need:
+    return Need(
+        lambda call: any(_plot_setting(call, p, "method") == "log" for p in call.plotted if p in products),
+        "a linear axis starts at 0; give plot_method='log'",
+    )
+
+
+def free_unit(*products: str) -> Need:
+    return Need(
+        lambda call: any(_plot_setting(call, p, "wn_wl") != "WN" for p in call.plotted if p in products),
+        "a plot against wavenumber is in cm-1; give plot_wn_wl='WL'",
+    )
+
+
+# fmt: off
+ATOMIC = Need(lambda call: call.source.atomic, "only ExoAtom goes by atom; name the species with molecule", True)
+NO_ATOM = Need(lambda call: not (call.source.atomic and call.job.atom and call.job.molecule not in (None, call.job.atom)), "atom names the species of an ExoAtom list; give atom alone", True)
+STATES_FILE = Need(lambda call: call.source.states_file, "this list has no states or transitions files, only lines that carry their own labels", True)
+NUMBERED = Need(lambda call: call.source.records or call.makes("conversion"), "it serves only to read or write HITRAN records; name the species with molecule and isotopologue")
+READS_LINES = Need(lambda call: call.makes("conversion", "cooling_function", "lifetime", "oscillator_strength", *SPECTRA), "a sum over the states reads no transitions")
+READS_LABELS = Need(_reads_labels, "no filter or population model of this job reads a label; give qns_filter")
+READS_QUANTA = Need(_reads_quanta, "this job neither reads nor writes HITRAN's quanta fields; for the labels of a states file, give qnslabel_list")
+USES_Q = Need(_uses_q, "this result follows from the states, their populations or the lines alone, with no table of Q")
+SCALES = Need(lambda call: call.makes("cooling_function", *SPECTRA) or (call.makes("conversion") and not call.source.records), "this result is that of one molecule, whatever its abundance; scale it yourself")
+
+SAVES = Need(_saves, "no file goes there; give output='files' or 'both', and for a table no path")
+WRITES = Need(lambda call: call.job.output != "memory", "no file is written; give output='files' or 'both'")
+RETURNS = Need(_returns, "conversions and tables only write files, and a plan only returns arrays")
+LOGS = Need(lambda call: call.job.log != "none", "log='none' writes no log; give log='file'")
+CACHES = Need(lambda call: call.job.cache != "none", "cache='none' keeps no lines; give cache='disk'")
+OFFLOADS = Need(lambda call: call.makes("cooling_function", *SUMMED), "this runs on the CPU: a GPU serves only cross sections, tables and cooling functions")
+ON_GPU = Need(lambda call: call.job.device == "GPU", "the job runs on the CPU; give device='GPU'")
+SHARES_WORK = Need(_shares_work, "this runs in one piece in this process: only cross sections, tables, lifetimes and cooling functions are cut into units")
+NO_PLAN = Need(lambda call: not call.plan, "a plan holds its lines in this process, and writes nothing; call cross_sections")
+RESUMABLE = Need(lambda call: not call.plan or call.predissociates, NO_PLAN.otherwise)
+
+PER_LAYER = Need(lambda call: not call.plan, "each layer of a plan brings its own temperature and pressure; give them to Plan.run")
+# Those of a plan widen the margin that it leaves for pressure shifts.
+PLAN_PRESSURES = Need(lambda call: not call.plan or (call.shifted and max(call.job.pressures) > _core.SHIFT_MARGIN), PER_LAYER.otherwise)
+ONE_TEMPERATURE = Need(lambda call: call.job.nlte_method in "LP" or (call.job.nlte_method == "D" and call.job.trot_list == call.job.temperatures), "methods T and D go by tvib_list and trot_list; give the temperatures there")
+ABSORBS = Need(lambda call: call.job.abs_emi == "Ab", "stimulated emission corrects absorption only; give abs_emi='Ab'")
+NOT_LTE = Need(_takes_populations, "in LTE both ways agree; give nlte_method='D' or 'P'")
+OWN_RANGE = Need(lambda call: call.job.grid is None, "the range is that of grid; cut the grid itself")
+OWN_GRID = Need(lambda call: call.copies != "points" or call.makes("cross_section"), "the table has the points of grid_from; give no grid_from")
+OWN_AXIS = Need(lambda call: OWN_GRID.holds(call) or call.makes("stick_spectra"), OWN_GRID.otherwise)
+OWN_BANDS = Need(lambda call: call.copies != "bands", "the table has the bands of grid_from; give no grid_from")
+
+LORENTZ_PART = Need(lambda call: call.profile.uses_gamma, "the {profile} profile has no Lorentzian part, so it is the same in any gas and at any pressure; give profile='Voigt'")
+GAUSS_PART = Need(lambda call: call.profile.uses_alpha and "Doppler" not in call.job.profile, "the {profile} profile takes no Gaussian width from you; give profile='Gaussian' or 'Voigt'")
+BROADENED = Need(lambda call: call.pressure_broadened, "the Lorentzian width is a constant or a column, whatever the gas and the pressure; give lorentzian_hwhm_yn='N'")
+IN_GAS = Need(lambda call: call.pressure_broadened or call.shifted, BROADENED.otherwise)
+CHOOSES_GAS = Need(lambda call: call.pressure_broadened or call.may_shift, BROADENED.otherwise)
+HAS_SHIFTS = Need(lambda call: bool(call.source.shifting_gases), "this list has no pressure shifts", True)
+GAS_SHIFTS = Need(lambda call: call.in_shifting_gas, "the list has no pressure shifts for these broadeners")
+ANY_PLOT = Need(lambda call: bool(call.plotted), "no plot is made; give plot=True")
+# fmt: on
+
+BY_PRESSURE = (LORENTZ_PART, IN_GAS)

@@ -1,0 +1,138 @@
+"""Keeps a file whose name a result over another range or grid is about to take.
+
+Names round the range outwards and the step to four decimals, as PyExoCross's do, and scripts count on
+them. So the new result takes the name, and the old one moves to a name with its exact range. What a file
+covers is read from the file itself, which needs no record beside it.
+"""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import math
+import re
+import struct
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .._engine.files import naming_errors
+from .._job.options import Job
+from . import table_file
+
+_END_BYTES = 4096  # more than two rows of any file
+_PNG_HEADER_BYTES = 33  # the signature and the IHDR chunk, which have to come first
+_PNG_KEY = b"pyexocross range\0"
+_NAMED_BY_RANGE = re.compile(r"__w[nl]\d+-(\d+|inf)")
+
+
+@dataclass(frozen=True)
+class Extent:
+    first: float
+    last: float
+    grid: tuple[float, ...] = ()  # whatever else tells one grid from another
+
+    def matches(self, other: Extent) -> bool:
+        own, others = (self.first, self.last, *self.grid), (other.first, other.last, *other.grid)
+        return len(own) == len(others) and all(
+            math.isclose(a, b, rel_tol=1e-12) for a, b in zip(own, others, strict=True)
+        )
+
+    def __str__(self) -> str:
+        return f"{self.first:.12g}-{self.last:.12g}"
+
+
+def _end_rows(path: Path) -> tuple[list[bytes], bytes]:
+    with path.open("rb") as file:
+        head = file.read(_END_BYTES).splitlines()
+        file.seek(max(path.stat().st_size - _END_BYTES, 0))
+        return head, file.read().splitlines()[-1]
+
+
+def _of_sticks(path: Path) -> Extent:
+    head, last = _end_rows(path)
+    return Extent(float(head[0].split()[0]), float(last.split()[0]))
+
+
+def _of_records(path: Path) -> Extent:
+    head, last = _end_rows(path)
+    return Extent(float(head[0][3:15]), float(last[3:15]))
+
+
+def _of_cross_section(path: Path, rows: int | None = 2) -> Extent:
+    """The ends and the first step decide a regular grid."""
+    ends = _of_sticks(path)
+    points = np.loadtxt(path, usecols=0, ndmin=1, max_rows=rows)
+    return Extent(ends.first, ends.last, tuple(points.tolist()))
+
+
+def _of_table(path: Path) -> Extent:
+    with table_file.h5py().File(path, "r") as file:
+        edges, temperatures, pressures = (file[name][:].tolist() for name in ("bin_edges", "t", "p"))
+    return Extent(edges[0], edges[-1], (*edges, len(temperatures), *temperatures, *pressures))
+
+
+def _of_plot(path: Path) -> Extent:
+    with path.open("rb") as file:
+        ends = file.read(_END_BYTES).partition(_PNG_KEY)[2].split(b" ")
+    return Extent(float(ends[0]), float(ends[1]))
+
+
+def _note_range(plot: Path, job: Job) -> None:
+    """A picture does not tell its range, so that goes into a text chunk of the PNG."""
+    text = _PNG_KEY + f"{job.min_range:.15g} {job.max_range:.15g} {job.wn_wl_unit}".encode()
+    chunk = struct.pack(">I", len(text)) + b"tEXt" + text + struct.pack(">I", zlib.crc32(b"tEXt" + text))
+    image = plot.read_bytes()
+    plot.write_bytes(image[:_PNG_HEADER_BYTES] + chunk + image[_PNG_HEADER_BYTES:])
+
+
+_READERS: dict[str, Callable[[Path], Extent]] = {
+    ".xsec": _of_cross_section,
+    ".stick": _of_sticks,
+    ".par": _of_records,
+    ".h5": _of_table,
+    ".png": _of_plot,
+}
+
+
+def _extent(read: Callable[[Path], Extent], path: Path) -> Extent | None:
+    """Return None for a file that is missing, empty or of no form that is written here."""
+    try:
+        return read(path)
+    except (OSError, ValueError, IndexError, KeyError):
+        return None
+
+
+def _exact_name(path: Path, extent: Extent) -> Path:
+    """The range goes before the endings by which other codes know a table."""
+    grid = f"_{hashlib.sha256(np.array(extent.grid).tobytes()).hexdigest()[:6]}" if extent.grid else ""
+    ending = "".join(path.suffixes[-3:]) if path.suffix == ".h5" else path.suffix
+    return path.with_name(f"{path.name.removesuffix(ending)}__{extent}{grid}{ending}")
+
+
+def keep_superseded(job: Job, staged: Mapping[Path, Path]) -> list[str]:
+    """Move aside what the staged files would replace with another range or grid, and return warnings."""
+    kept = []
+    for path, temporary in staged.items():
+        if path.suffix == ".png" and _NAMED_BY_RANGE.search(path.name):
+            with naming_errors(path):
+                _note_range(temporary, job)
+        # A table's name that the user chose is theirs to reuse.
+        if path.suffix not in _READERS or path == job.path or not path.exists():
+            continue
+        irregular = path.suffix == ".xsec" and job.grid is not None
+        read = functools.partial(_of_cross_section, rows=None) if irregular else _READERS[path.suffix]
+        old, new = _extent(read, path), _extent(read, temporary)
+        if old and not (new and old.matches(new)):
+            kept.append((path, path.replace(_exact_name(path, old))))
+    if not kept:
+        return []
+    path, moved = kept[0]
+    others = f", and likewise for {len(kept) - 1:,} more files" if kept[1:] else ""
+    return [
+        f"{path} held a result over another range or grid, which is kept as {moved.name}{others}; "
+        "give each run a save_path of its own"
+    ]
