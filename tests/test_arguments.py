@@ -401,3 +401,12 @@ def test_a_warning_has_the_callers_spelling_the_cause_and_the_remedy(toy):
         )
     with pytest.warns(px.DataWarning, match="^gpu_backend has no effect.*give device='GPU'"):
         px.sum_profiles([0, 0.1], 0, 1, 1, 1, gpu_backend="MPS")
+
+
+def test_arguments_that_others_override(root):
+    names = {"atom": "CO", "molecule": "H2O", "isotopologue": "1H2-16O"}
+    said = attempt("lifetimes", source(root, "ExoAtom") | names | {"verbose": False})[1]
+    assert [name for name in names if names_unused(said, name)] == ["molecule", "isotopologue"]
+    gpu = {"device": "GPU", "gpu_backend": "CuPy-CUDA", "gpu_precision": "float32"}
+    said = attempt("cooling_functions", source(root, "ExoMol") | gpu, stop_at="gpu_precision")[1]
+    assert "always works in float64" in said

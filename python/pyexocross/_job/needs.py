@@ -182,6 +182,7 @@ def free_unit(*products: str) -> Need:
 # fmt: off
 ATOMIC = Need(lambda call: call.source.atomic, "only ExoAtom goes by atom; name the species with molecule", True)
 NO_ATOM = Need(lambda call: not (call.source.atomic and call.job.atom and call.job.molecule not in (None, call.job.atom)), "atom names the species of an ExoAtom list; give atom alone", True)
+ONE_NAME = Need(lambda call: not (call.source.atomic and call.job.atom and call.job.molecule), "an ExoAtom job that has both atom and molecule goes by atom alone; give no molecule", True)
 STATES_FILE = Need(lambda call: call.source.states_file, "this list has no states or transitions files, only lines that carry their own labels", True)
 NUMBERED = Need(lambda call: call.source.records or call.makes("conversion"), "it serves only to read or write HITRAN records; name the species with molecule and isotopologue")
 READS_LINES = Need(lambda call: call.makes("conversion", "cooling_function", "lifetime", "oscillator_strength", *SPECTRA), "a sum over the states reads no transitions")
@@ -197,6 +198,7 @@ LOGS = Need(lambda call: call.job.log != "none", "log='none' writes no log; give
 CACHES = Need(lambda call: call.job.cache != "none", "cache='none' keeps no lines; give cache='disk'")
 OFFLOADS = Need(lambda call: call.makes("cooling_function", *SUMMED), "this runs on the CPU: a GPU serves only cross sections, tables and cooling functions")
 ON_GPU = Need(lambda call: call.job.device == "GPU", "the job runs on the CPU; give device='GPU'")
+IN_PYTORCH = Need(lambda call: call.job.gpu_backend != "CuPy-CUDA", "the CuPy back end always works in float64; give gpu_backend='PyTorch-CUDA'")
 SHARES_WORK = Need(_shares_work, "this runs in one piece in this process: only cross sections, tables, lifetimes and cooling functions are cut into units")
 NO_PLAN = Need(lambda call: not call.plan, "a plan holds its lines in this process, and writes nothing; call cross_sections")
 RESUMABLE = Need(lambda call: not call.plan or call.predissociates, NO_PLAN.otherwise)

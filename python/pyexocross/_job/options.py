@@ -102,7 +102,7 @@ class Job:
 
     database: str | None = _o(DATA, _DATABASES, "Database", "ExoMol, ExoMolHR, ExoAtom, HITRAN or HITEMP. ExoMol, unless the path or `atom` says otherwise")
     molecule: str | None = _o(DATA, v.TEXT, "Molecule", "Such as `H2O`", needs=(n.NO_ATOM,))
-    isotopologue: str | None = _o(DATA, v.TEXT, "Isotopologue", "Such as `1H2-16O`")
+    isotopologue: str | None = _o(DATA, v.TEXT, "Isotopologue", "Such as `1H2-16O`", needs=(n.ONE_NAME,))
     atom: str | None = _o(DATA, v.TEXT, "Atom", "Such as `Li` or `Li_p`", needs=(n.ATOMIC,))
     dataset: str | None = _o(DATA, v.TEXT, "Dataset", "Such as `POKAZATEL` or `NIST`")
     species_id: int | None = _o(DATA, v.whole(0, 999), "SpeciesID", "10 × HITRAN molecule number + isotopologue number, where the names do not decide it", needs=(n.NUMBERED,))
@@ -124,7 +124,7 @@ class Job:
     gpu_backend: str = _o(RUN, _BACKENDS, "GPUBackend", "AUTO, CUDA, CuPy-CUDA, PyTorch-CUDA, MPS or PyTorch-CPU", "AUTO", needs=(n.OFFLOADS, n.ON_GPU), neutral=True)
     gpu_batch_lines: int = _o(RUN, v.whole(1, 2**28), "GPUBatchLines", "The most lines on the device at once", 1 << 20, needs=(n.OFFLOADS, n.ON_GPU), neutral=True)
     gpu_batch_grid: int = _o(RUN, v.whole(1, 2**28), "GPUBatchGrid", "About the most grid points in one launch", 1 << 20, needs=(n.OFFLOADS, n.ON_GPU), neutral=True)
-    gpu_precision: str = _o(RUN, v.choice("float64", "float32"), "GPUPrecision", "For PyTorch; MPS always uses `float32`", "float64", needs=(n.OFFLOADS, n.ON_GPU), neutral=True)
+    gpu_precision: str = _o(RUN, v.choice("float64", "float32"), "GPUPrecision", "For PyTorch; MPS always uses `float32`", "float64", needs=(n.OFFLOADS, n.ON_GPU, n.IN_PYTORCH), neutral=True)
     cache: str = _o(RUN, _CACHES, "Cache", "`auto` (on disk if `cache_dir` is given), `disk` or `none`", "auto", neutral=True)
     cache_dir: Path | None = _o(RUN, v.PATH, "CacheDir", "The folder of the line cache; with `cache='disk'` alone, the user's cache folder", needs=(n.CACHES,), neutral=True)
     max_memory: float = _o(RUN, v.NOT_NEGATIVE, "MaxMemory", "Megabytes of lines kept in memory", 512, neutral=True, unit="Mbyte")
