@@ -4,11 +4,42 @@
 
 namespace px::rows {
 
-void convert_line_ends(char* text, std::size_t size) {
-  if (size < 2) return;
+void Outcome::add_bad(const std::string& why, std::string_view row) {
+  if (bad++) return;
+  first_bad = lines;
+  cause = why + ": " + quote(row);
+}
+
+Tidied tidy(char* text, std::size_t size) {
+  if (size == 0) return {0, false};
   char* const last = text + size - 1;
-  for (char* at = text; (at = static_cast<char*>(std::memchr(at, '\r', last - at))); ++at)
-    if (at[1] != '\n') *at = '\n';
+  const char last_byte = *last;
+  // strchr stops at a NUL too, so one scan looks for both. A CR put at the end keeps it in bounds.
+  *last = '\r';
+  char* at = std::strchr(text, '\r');
+  for (; at && at != last; at = std::strchr(at + 1, '\r'))
+    if ((at + 1 == last ? last_byte : at[1]) != '\n') *at = '\n';
+  *last = last_byte;
+  if (at) return {size, last_byte == '\0'};
+
+  for (at = text; at != last; ++at)
+    if (at[0] == '\r' && at[1] != '\n') *at = '\n';
+  const char* end = std::unique(text, text + size, [](char a, char b) { return !a && !b; });
+  return {static_cast<std::size_t>(end - text), true};
+}
+
+std::vector<std::string_view> whole_rows_among_nuls(std::string_view line, std::size_t width) {
+  std::vector<std::string_view> whole;
+  const std::size_t first = line.find_first_not_of('\0');
+  for (std::size_t begin = first; begin < line.size();) {
+    const std::size_t end = std::min(line.find('\0', begin), line.size());
+    const std::string_view row = line.substr(begin, end - begin);
+    const bool start_is_there = begin == first || row[0] == ' ';
+    const bool end_is_there = end == line.size() || width > 0;
+    if (start_is_there && end_is_there && row.size() >= width) whole.push_back(row);
+    begin = line.find_first_not_of('\0', end);
+  }
+  return whole;
 }
 
 bool is_blank_or_comment(std::string_view row) {
@@ -22,7 +53,7 @@ bool is_blank_or_comment(std::string_view row) {
 }
 
 bool looks_like_heading(std::string_view row) {
-  if (row.find('\0') != row.npos || row.find('<') != row.npos) return false;
+  if (row.find('<') != row.npos) return false;
   Fields fields(row);
   int numbers = 0, index = 0;
   for (std::string_view field; fields.next(field); ++index) {

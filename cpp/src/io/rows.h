@@ -34,10 +34,22 @@ struct Outcome {
   std::string cause;
   std::vector<std::string> headings;
   std::size_t width = 0;  // of the last rows, if they are padded to one width
+
+  // Counts the current line as bad.
+  void add_bad(const std::string& why, std::string_view row);
 };
 
-// Turns each CR that ends a line by itself into LF. One at the very end may be half of a CRLF.
-void convert_line_ends(char* text, std::size_t size);
+struct Tidied {
+  std::size_t size;
+  bool has_nul;
+};
+
+// Turns each CR that ends a line by itself into LF; one at the very end may be half of a CRLF.
+// Shortens the runs of NUL bytes that a crashed download leaves, so that none is too long for a row.
+Tidied tidy(char* text, std::size_t size);
+// The rows that NUL bytes in a line have left whole. One that lost digits would parse as other
+// numbers. `width` is that of the rows above if they are padded to one width, and otherwise 0.
+std::vector<std::string_view> whole_rows_among_nuls(std::string_view line, std::size_t width);
 bool is_blank_or_comment(std::string_view row);
 bool looks_like_heading(std::string_view row);
 std::string quote(std::string_view row);
@@ -102,22 +114,25 @@ class RowReader {
   };
 
   void split(Buffer<char>& text, bool starts_file, Piece& piece, Part& part) const {
-    rows::convert_line_ends(text.data(), text.size());
-    std::string_view all(text.data(), text.size());
+    const rows::Tidied tidied = rows::tidy(text.data(), text.size());
+    std::string_view all(text.data(), tidied.size);
     const std::size_t last = all.rfind('\n');
     piece.ends_a_row = last != all.npos;
     piece.tail = all.substr(last + 1, kMaxRowLength + 1);
     if (!piece.ends_a_row) return;
     const std::size_t body = starts_file ? 0 : all.find('\n') + 1;
     piece.head = all.substr(0, std::min(body, kMaxRowLength + 2));
-    piece.body = parse_rows(all.substr(body, last + 1 - body), starts_file, part);
+    piece.body = parse_rows(all.substr(body, last + 1 - body), starts_file, tidied.has_nul, 0, part);
   }
 
-  rows::Outcome parse_rows(std::string_view text, bool starts_file, Part& part) const {
+  // `width_above` is that of the padded rows before `text`, or 0.
+  rows::Outcome parse_rows(std::string_view text, bool starts_file, bool has_nul, std::size_t width_above,
+                           Part& part) const {
     constexpr std::size_t kMostHeadings = 3;
     rows::Outcome outcome;
     if (starts_file && text.substr(0, 3) == "\xef\xbb\xbf") text.remove_prefix(3);
     outcome.width = rows::padded_width(text);
+    const char* const start = text.data();
     for (bool before_data = starts_file; !text.empty();) {
       std::string_view row = text.substr(0, text.find('\n'));
       text.remove_prefix(std::min(row.size() + 1, text.size()));
@@ -125,6 +140,14 @@ class RowReader {
       if (!row.empty() && row.back() == '\r') row.remove_suffix(1);
       if (row.size() > kMaxRowLength) too_long(outcome);
       if (row.size() > kMaxRowLength) break;
+      if (has_nul && row.find('\0') != row.npos) {
+        outcome.add_bad("NUL bytes in place of text (an unfinished download?)", row);
+        if (!skip_) break;
+        const std::string_view above(start, row.data() - start);
+        parse_among_nuls(row, above.empty() ? width_above : rows::padded_width(above), part);
+        before_data = false;
+        continue;
+      }
       // Rows of data nearly always end in a letter or digit and have no '#' at the front.
       if ((row.size() < 3 || row.back() < '0' || row.back() == ';' || row[0] == '#' || row[1] == '#') &&
           rows::is_blank_or_comment(row))
@@ -138,14 +161,20 @@ class RowReader {
           outcome.headings.push_back(rows::quote(row));
           continue;
         }
-        if (!outcome.bad++) {
-          outcome.first_bad = outcome.lines;
-          outcome.cause = bad.cause + ": " + rows::quote(row);
-        }
+        outcome.add_bad(bad.cause, row);
         if (!skip_) break;
       }
     }
     return outcome;
+  }
+
+  void parse_among_nuls(std::string_view line, std::size_t width, Part& part) const {
+    for (const std::string_view row : rows::whole_rows_among_nuls(line, width)) {
+      try {
+        parse_(row, part);
+      } catch (const BadRow&) {  // The line has been counted as bad already.
+      }
+    }
   }
 
   // No option skips this: such a file is not a table at all.
@@ -173,11 +202,11 @@ class RowReader {
   }
 
   void parse_carried(Part& part) {
-    const std::size_t size = carry_.size();
-    rows::convert_line_ends(carry_.data(), size);
+    const rows::Tidied tidied = rows::tidy(carry_.data(), carry_.size());
     carry_.append(kSlack, '\0');
     part.clear();
-    account(parse_rows({carry_.data(), size}, line_ == 0 && !first_byte_, part));
+    account(
+        parse_rows({carry_.data(), tidied.size}, line_ == 0 && !first_byte_, tidied.has_nul, width_, part));
     carry_.clear();
   }
 
@@ -207,7 +236,7 @@ class RowReader {
   // then it has lost digits, and would parse as another number.
   void take_last_row(Part& part) {
     finished_ = true;
-    if (carry_.size() < width_ && !rows::is_blank_or_comment(carry_)) {
+    if (carry_.size() < width_ && carry_.find('\0') == carry_.npos && !rows::is_blank_or_comment(carry_)) {
       account({1, 1, 1, "the last row is cut off: " + rows::quote(carry_), {}, 0});
       carry_.clear();
     }

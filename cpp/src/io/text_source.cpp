@@ -99,6 +99,16 @@ class StreamSource final : public TextSource {
   std::vector<std::string> pieces_;
 };
 
+// Read as text with bad rows skipped, such a file would give a list without lines.
+void refuse_packed(const std::string& path, std::string_view start) {
+  static constexpr std::pair<std::string_view, const char*> kMarks[] = {
+      {"\x1f\x8b", "gzip"},    {"PK\x03\x04", "zip"}, {"\xfd\x37zX", "xz"}, {"\x28\xb5\x2f\xfd", "Zstandard"},
+      {"7z\xbc\xaf", "7-Zip"}, {"\x89HDF", "HDF5"},   {"PAR1", "Parquet"}};
+  for (const auto& [mark, name] : kMarks)
+    if (start.substr(0, mark.size()) == mark)
+      throw InputError(path + ": the file holds " + name + " data; unpack it to plain text, or use bzip2");
+}
+
 }  // namespace
 
 std::unique_ptr<TextSource> open_text(const TextSpec& spec, int threads) {
@@ -108,6 +118,7 @@ std::unique_ptr<TextSource> open_text(const TextSpec& spec, int threads) {
   file->read(0, start.data(), start.size());
   auto starts = [&](std::string_view text) { return start.compare(0, text.size(), text) == 0; };
   if (starts("BZh")) return open_bzip2(std::move(file), spec, threads);
+  refuse_packed(spec.path, start);
   if (spec.path.size() > 4 && spec.path.substr(spec.path.size() - 4) == ".bz2")
     throw InputError(spec.path + (start.size() < 3 ? ": the bzip2 data is cut off at its start"
                                                    : ": not bzip2 data, despite its name"));
