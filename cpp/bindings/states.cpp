@@ -13,9 +13,12 @@ void bind_states(py::module_& module) {
     for (auto& column : table.numbers) number_columns.append(to_array(std::move(column)));
     for (auto& column : table.labels)
       label_columns.append(py::make_tuple(to_array(std::move(column.codes)), texts(column.values)));
+    py::dict widths;
+    for (const auto& [width, rows] : table.widths)
+      widths[py::int_(width)] = py::make_tuple(rows.count, rows.first_id);
     return py::make_tuple(to_array(std::move(table.id)), to_array(std::move(table.energy)),
                           to_array(std::move(table.g)), to_array(std::move(table.j)), number_columns,
-                          label_columns, texts(table.report.headings));
+                          label_columns, widths, texts(table.report.headings));
   });
   module.def("sample_states", [](const std::string& path, std::size_t most) {
     py::list rows;

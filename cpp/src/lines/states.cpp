@@ -13,12 +13,15 @@ struct StateRows {
   Run<std::int64_t> ids;
   Run<double> numbers;
   Run<char> labels;  // each ends with '\n'
+  Run<int> widths;
   void clear() {
+    widths.clear();
     ids.clear();
     numbers.clear();
     labels.clear();
   }
   void prepend(const StateRows& other) {
+    widths.prepend(other.widths);
     ids.prepend(other.ids);
     numbers.prepend(other.numbers);
     labels.prepend(other.labels);
@@ -57,7 +60,12 @@ struct StateParser {
 
     std::string_view all[kMaxColumns];
     std::copy(text, text + 4, all);
-    for (int c = 4; c <= last_column && fields.next(field); ++c) all[c] = field;
+    int width = 4;
+    for (int c = 4; fields.next(field); ++c) {
+      if (c <= last_column) all[c] = field;
+      if (!field.empty()) width = c + 1;
+    }
+    rows.widths.items.push_back(width);
     for (const int c : numbers) {
       double value = NAN;
       if (!all[c].empty() && !parse_number(all[c], value))
@@ -100,6 +108,8 @@ StateColumns read_states(const std::string& path, const std::vector<int>& number
   table.report = for_each_part<StateRows>({path}, parser, false, control, [&](StateRows& rows) {
     const double* number = rows.numbers.items.data();
     std::string_view labels(rows.labels.items.data(), rows.labels.items.size());
+    for (std::size_t i = 0; i < rows.widths.items.size(); ++i)
+      ++table.widths.try_emplace(rows.widths.items[i], RowsOfWidth{0, rows.ids.items[i]}).first->second.count;
     for (const std::int64_t id : rows.ids.items) {
       table.id.push_back(id);
       for (auto* column : {&table.energy, &table.g, &table.j}) column->push_back(*number++);
@@ -135,6 +145,7 @@ std::vector<std::vector<std::string>> sample_states(const std::string& path, std
       Fields fields(row);
       sample.emplace_back();
       for (std::string_view field; fields.next(field);) sample.back().emplace_back(field);
+      while (sample.back().back().empty()) sample.back().pop_back();
     }
   }
   return sample;
@@ -187,13 +198,15 @@ void write_lifetimes(const States& states, const double* lifetimes, int column, 
     const std::uint32_t state = states.row_of(take_id(fields));
     if (state == States::kAbsent) throw BadRow{"this state was not there when the run began"};
     std::string_view field;
-    for (int c = 1; c < column; ++c) fields.next(field);
+    int missing = 0;
+    for (int c = 1; c < column; ++c) missing += !fields.next(field);
     const std::size_t before = fields.position();
     if (replace) fields.next(field);
     char number[kLongestNumber];
     const std::size_t size = format_number('E', 4, lifetimes[state], number);
     std::vector<char>& out = text.items;
     out.insert(out.end(), row.begin(), row.begin() + before);
+    for (; missing; --missing) out.insert(out.end(), {fields.separator(), 'n', 'a', 'n'});
     out.push_back(fields.separator());
     out.insert(out.end(), kWidth - size, ' ');
     out.insert(out.end(), number, number + size);

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <string>
 #include <unordered_map>
 #include <vector>
@@ -18,11 +19,18 @@ struct LabelColumn {
   std::vector<std::string> values;
 };
 
+// The rows that have one number of columns.
+struct RowsOfWidth {
+  std::uint64_t count;
+  std::int64_t first_id;
+};
+
 struct StateColumns {
   std::vector<std::int64_t> id;
   std::vector<double> energy, g, j;
   std::vector<std::vector<double>> numbers;
   std::vector<LabelColumn> labels;
+  std::map<int, RowsOfWidth> widths;  // counted only if further columns are asked for
   RowReport report;
 };
 
@@ -67,7 +75,8 @@ class States {
 };
 
 // Streams the states file to `write` with each state's lifetime in `column`, which either replaces
-// the field there or goes before it. All other fields keep their text.
+// the field there or goes before it. All other fields keep their text, and a row that ends before
+// `column` is filled up with nan.
 void write_lifetimes(const States& states, const double* lifetimes, int column, bool replace,
                      const std::function<void(const std::string&)>& write, Control& control);
 

@@ -14,6 +14,7 @@ from .._text import number_or_none, read_text
 
 # The optional columns that come between J and the labels, in their order.
 QUANTITIES = ("unc", "tau", "gfactor")
+_MOST_ROWS = 1e18  # a greater count is a placeholder
 _SPELLINGS = {
     "unc": "unc",
     "uncertainty": "unc",
@@ -24,6 +25,12 @@ _SPELLINGS = {
 }
 
 
+def _printable(value: Any) -> str:
+    """Return text that can be encoded and fits on a line. A list or an object where text belongs is none."""
+    text = str(value) if isinstance(value, (str, int, float)) else ""
+    return "".join(letter if letter.isprintable() else "?" for letter in " ".join(text.split()))
+
+
 @dataclass(frozen=True)
 class Field:
     name: str
@@ -31,8 +38,8 @@ class Field:
 
     @classmethod
     def named(cls, name: str, format: str = "") -> Field:
-        name = re.sub(r"\s*:\s*", ":", name.strip())
-        return cls(_SPELLINGS.get(name.lower(), name), format.replace(" ", ""))
+        name = re.sub(r"\s*:\s*", ":", _printable(name))
+        return cls(_SPELLINGS.get(name.lower(), name), _printable(format).replace(" ", ""))
 
 
 @dataclass
@@ -42,6 +49,9 @@ class Definition:
     j_name: str = "J"
     fields: list[Field] | None = None  # the columns after J, if they are declared
     max_wavenumber: float | None = None
+    states: int | None = None  # the declared numbers of rows and files
+    transitions: int | None = None
+    transition_files: int | None = None
     doi: str = ""
     hitran_abundance: float | None = None  # of a set that was converted from HITRAN
     # For each gas, in lower case, and each code: the quantum numbers that follow J".
@@ -49,8 +59,13 @@ class Definition:
 
 
 def _positive(value: Any) -> float | None:
-    number = number_or_none(str(value).strip())
+    number = number_or_none(_printable(value))
     return number if number is not None and 0 < number < math.inf else None
+
+
+def _count(value: Any) -> int | None:
+    number = _positive(value)
+    return int(number) if number and number < _MOST_ROWS else None
 
 
 def _part(tree: Any, *keys: str) -> Any:
@@ -59,42 +74,54 @@ def _part(tree: Any, *keys: str) -> Any:
     return tree
 
 
+def _items(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else []
+
+
 def _objects(value: Any) -> list[dict[str, Any]]:
-    return [item for item in value if isinstance(item, dict)] if isinstance(value, list) else []
+    return [item for item in _items(value) if isinstance(item, dict)]
+
+
+def _recipes(broad: Any) -> dict[str, dict[str, list[str]]]:
+    return {
+        _printable(gas).lower(): {
+            _printable(item.get("code")): list(map(_printable, _items(item.get("quantum_numbers"))))
+            for item in _objects(_part(entry, "quantum_number_sets"))
+        }
+        for gas, entry in (broad.items() if isinstance(broad, dict) else ())
+    }
 
 
 def _from_json(path: Path) -> Definition:
     try:
-        tree = json.loads(read_text(path))
+        # Whole numbers stay text, since Python refuses to convert very long ones.
+        tree = json.loads(read_text(path), parse_int=str, strict=False)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON ({error.msg})") from None
+    except RecursionError:
+        raise InputError(f"{path}: the JSON is nested too deeply to be a definition") from None
+    states, transitions = _part(tree, "dataset", "states"), _part(tree, "dataset", "transitions")
     declared = [
-        Field.named(str(item.get("name") or ""), str(item.get("cfmt") or ""))
-        for item in _objects(_part(tree, "dataset", "states", "states_file_fields"))
+        Field.named(_printable(item.get("name")), _printable(item.get("cfmt")))
+        for item in _objects(_part(states, "states_file_fields"))
     ]
     masses = (
         _part(tree, "isotopologue", "mass_in_Da"),
         _part(tree, "isotope", "mass"),
         _part(tree, "species", "mass_in_Da"),
     )
-    broad = _part(tree, "broad")
     return Definition(
         path,
-        next(filter(None, map(_positive, masses)), None),
-        "F" if len(declared) > 3 and declared[3].name == "F" else "J",
-        declared[4:] if declared else None,
-        _positive(_part(tree, "dataset", "transitions", "max_wavenumber")),
-        str(_part(tree, "dataset", "doi") or ""),
-        _positive(_part(tree, "isotopologue", "hitran_abundance")),
-        {
-            gas.strip().lower(): {
-                str(item.get("code")).strip(): [
-                    str(name).strip() for name in item.get("quantum_numbers") or []
-                ]
-                for item in _objects(_part(entry, "quantum_number_sets"))
-            }
-            for gas, entry in (broad.items() if isinstance(broad, dict) else ())
-        },
+        mass=next(filter(None, map(_positive, masses)), None),
+        j_name="F" if len(declared) > 3 and declared[3].name == "F" else "J",
+        fields=declared[4:] if declared else None,
+        max_wavenumber=_positive(_part(transitions, "max_wavenumber")),
+        states=_count(_part(states, "number_of_states")),
+        transitions=_count(_part(transitions, "number_of_transitions")),
+        transition_files=_count(_part(transitions, "number_of_transition_files")),
+        doi=_printable(_part(tree, "dataset", "doi")),
+        hitran_abundance=_positive(_part(tree, "isotopologue", "hitran_abundance")),
+        recipes=_recipes(_part(tree, "broad")),
     )
 
 
@@ -106,12 +133,18 @@ def _from_def(path: Path) -> Definition:
     gas: dict[str, list[str]] = {}
     code: list[str] = []
     for row in read_text(path).split("\n"):
-        value, _, comment = (part.strip() for part in row.partition("#"))
+        value, _, comment = map(_printable, row.partition("#"))
         comment = comment.lower()
         if comment.startswith("isotopologue mass") and value:
             result.mass = _positive(value.split()[0])
         elif comment.startswith("maximum wavenumber"):
             result.max_wavenumber = _positive(value)
+        elif comment.startswith("no. of states"):
+            result.states = _count(value)
+        elif comment.startswith("total number of transitions"):
+            result.transitions = _count(value)
+        elif comment.startswith("no. of transition files"):
+            result.transition_files = _count(value)
         elif comment.startswith("hyperfine") and value == "1":
             result.j_name = "F"
         elif "availab" in comment and value == "1":
@@ -140,4 +173,4 @@ def _from_def(path: Path) -> Definition:
 def read_definition(path: Path | None) -> Definition:
     if path is None:
         return Definition()
-    return _from_json(path) if path.suffix.lower() == ".json" else _from_def(path)
+    return _from_json(path) if ".json" in path.name.lower() else _from_def(path)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -35,6 +35,29 @@ class StatesFile(States):
         self.table = _core.States(os.fsencode(path), ids, energy, g)
         self._quantities: dict[str, Floats] = {}
         self._user_fields = (run.job.qnslabel_list, run.job.qnsformat_list)
+        # By number of columns: how many rows have it, and the first one's id. Known once any is read.
+        self._widths: dict[int, tuple[int, int]] = {}
+        self._check_count()
+
+    def _check_count(self) -> None:
+        declared = self._definition
+        if declared.path and declared.states and len(self) < declared.states:
+            self.run.warn(
+                f"{self.path} has {len(self):,} states, but {declared.path.name} declares {declared.states:,}; "
+                "if the file is cut short, sums over the states are too low. Fetch it again"
+            )
+
+    def _check_widths(self) -> None:
+        if len(self._widths) < 2:
+            return
+        usual = max(self._widths, key=lambda width: self._widths[width][0])
+        odd = {width: rows for width, rows in self._widths.items() if width != usual}
+        width, (_, state) = next(iter(odd.items()))
+        self.run.warn(
+            f"{self.path}: state {state} has {width} columns, where most rows have {usual} "
+            f"(rows like this: {sum(count for count, _ in odd.values()):,}). Columns are counted from the left, "
+            "so in these rows those after J may be shifted or missing; give every row every column"
+        )
 
     def _read(self, numbers: list[int], labels: list[int]) -> Any:
         run = self.run
@@ -47,11 +70,15 @@ class StatesFile(States):
             )
         for heading in result[-1]:
             run.warn(f"{self.path}: skipped the heading {heading}")
+        if numbers or labels:
+            self._widths = result[6]
+            self._check_widths()
         return result
 
     def attach(self, run: Run) -> None:
         """Serve a later job, which may name the labels differently."""
         self.run = run
+        self._check_count()
         fields = (run.job.qnslabel_list, run.job.qnsformat_list)
         if fields != self._user_fields:
             self._user_fields, self.labels, self._quantities = fields, {}, {}
@@ -83,10 +110,25 @@ class StatesFile(States):
             )
         return column.index
 
+    def load_labels(self, names: Iterable[str]) -> None:
+        """Read these labels in one pass. A name that is unknown or in doubt fails only when it is used."""
+        self._load_columns({self.find(name) for name in names} - set(self.labels))
+
+    def _load_columns(self, wanted: Container[str | None]) -> None:
+        columns = {
+            column.index: column
+            for column in self.columns
+            if column.name in wanted and column.index is not None and not column.doubtful
+        }
+        labels = self._read([], list(columns))[5] if columns else []
+        for column, (codes, texts) in zip(columns.values(), labels, strict=True):
+            self.labels[column.name] = Label(codes, texts, column.format)
+
     def _load(self, name: str) -> Label:
         if name not in self.labels:
-            codes, texts = self._read([], [self._index(name)])[5][0]
-            self.labels[name] = Label(codes, texts, next(c.format for c in self.columns if c.name == name))
+            self._index(name)  # It says why, if the column cannot be used.
+            self._load_columns({name})
+        self._check_widths()
         return self.labels[name]
 
     def quantity(self, name: str) -> Floats | None:
@@ -94,14 +136,18 @@ class StatesFile(States):
             return None
         if name not in self._quantities:
             self._quantities[name] = self._read([self._index(name)], [])[4][0]
+        self._check_widths()
         return self._quantities[name]
 
     def lifetime_column(self) -> tuple[int, bool]:
         """Return where lifetimes go in a row, and whether they replace what is there."""
         places = {column.name: column.index for column in self.columns if column.index is not None}
-        if "tau" in places:
-            return places["tau"], True
-        return CERTAIN_COLUMNS + (places.get("unc") == CERTAIN_COLUMNS), False
+        place = places.get("tau", CERTAIN_COLUMNS + (places.get("unc") == CERTAIN_COLUMNS))
+        if "tau" in places or place > CERTAIN_COLUMNS:
+            if not self._widths:
+                self._read([CERTAIN_COLUMNS - 1], [])  # Asking for any column has the widths counted.
+            self._check_widths()
+        return place, "tau" in places
 
     def frame(self, lifetimes: Floats) -> pd.DataFrame:
         import pandas as pd
