@@ -12,6 +12,7 @@ from .. import _core
 from .._engine.run import Run
 from .._errors import InputError
 from .._sources.base import LineList
+from .._sources.folders import is_of_other_dataset
 from .._sources.states import Label, States, Value, joint_classes, label_value
 from .._text import field_number, table_rows
 from .._types import Floats, Ints, Rows
@@ -64,6 +65,10 @@ def _recipe(states: States, names: list[str], rows: dict[Key, int]) -> _core.Rec
     if names[0] in ("m", "|m|"):
         rows = {(*pair, *key[1:]): row for key, row in rows.items() for pair in _branches(names[0], key[0])}
         names = [_LOWER_J, "J'", *names[1:]]
+    if unmarked := [name for name in names if not name.endswith(("'", '"'))]:
+        raise InputError(
+            f"the definition does not say whether '{unmarked[0]}' is of the upper or the lower state"
+        )
     sides = []
     for mark in "'\"":
         places = [i for i, name in enumerate(names) if name.endswith(mark)]
@@ -83,7 +88,13 @@ def read_broad_file(
     run: Run, source: LineList, gas: str, path: Path, fallback: tuple[float, float]
 ) -> GasTable:
     states, declared = source.states(), source.definition.recipes.get(gas.lower(), {})
+    if is_of_other_dataset(path, source.isotopologue or source.molecule, source.dataset):
+        run.warn(
+            f"{path} is named for another data set than {source.dataset}, which has no file for {gas}; "
+            "its widths are used. If they are meant for both, take the data set out of its name"
+        )
     values = [fallback]
+    overruled = []  # the lines that give a second width or exponent for the same quantum numbers
     groups: dict[tuple[str, tuple[str, ...]], dict[Key, int]] = defaultdict(dict)
     spelling = {code.lower(): code for code in (*_CODES, "m1", *declared)}
     for line, fields in table_rows(path, first_number=1):
@@ -101,8 +112,15 @@ def read_broad_file(
             raise InputError(f"{path}, line {line}: code {code} needs the quantum numbers {' '.join(names)}")
         else:
             key = tuple(label_value(text.replace(",", ".")) for text in fields[3 : 3 + len(names)])
-            groups[code, tuple(names)].setdefault(key, len(values))
+            first = groups[code, tuple(names)].setdefault(key, len(values))
             values.append((gamma, exponent))
+            if values[first] != values[-1]:
+                overruled.append(line)
+    if overruled:
+        run.warn(
+            f"{path}, line {overruled[0]}: an earlier row has the same quantum numbers and other values, "
+            f"and is the one used (rows like this: {len(overruled):,})"
+        )
 
     by_j: dict[float, int] = {}
     recipes = []
