@@ -6,6 +6,7 @@ import copy
 import math
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,25 +15,37 @@ from .. import _core
 from .._engine.run import Run
 from .._errors import InputError, MissingFileError
 from .base import LineList, Needs, Unit
+from .copies import whole_copy
+from .coverage import Span, gaps
 from .definition import read_definition
 from .folders import descend, visible
+from .names import is_other_isotopologue, is_other_molecule
 from .species import Isotopologue, formula_from_name, mass_from_name
 from .states_file import StatesFile
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-_NAME = re.compile(r"(.+)\.(states|trans|pf|def|def\.json|adef\.json)(\.bz2)?", re.I)
+# States and transitions with an ending past `.bz2` are found only so that an error can name them.
+_ENDINGS = ("", ".bz2", ".gz", ".xz", ".zst", ".zip")
+_NAME = re.compile(
+    rf"(.+)\.(states|trans|pf|def|def\.json|adef\.json)({'|'.join(map(re.escape, _ENDINGS))})", re.I
+)
 
 
 def _files_by_kind(folder: Path) -> dict[str, dict[str, Path]]:
-    """Map each kind of file to the files by stem. Of a plain and a compressed copy, the plain one."""
+    """Map each kind of file to the files by stem. Of several copies, the one with the first of the endings."""
     found: dict[str, dict[str, Path]] = defaultdict(dict)
-    for path in visible(folder):
-        match = _NAME.fullmatch(path.name)
-        if match and not (match[3] and match[1].lower() in found[match[2].lower()]):
-            found[match[2].lower()][match[1].lower()] = path
+    matches = [match for path in visible(folder) if (match := _NAME.fullmatch(path.name))]
+    for match in sorted(matches, key=lambda match: _ENDINGS.index(match[3].lower())):
+        found[match[2].lower()].setdefault(match[1].lower(), folder / match[0])
     return found
+
+
+def _stem(path: Path) -> str:
+    """Return the name, in lower case, without its kind and compression."""
+    match = _NAME.fullmatch(path.name)
+    return (match[1] if match else path.name).lower()
 
 
 def checked_mass(run: Run, name: str, declared: float | None, origin: object) -> float:
@@ -58,29 +71,64 @@ class ExoMolList(LineList):
         found = descend(job.read_path, names)
         self.folder = found.parent if found.is_file() else found
         self._files = _files_by_kind(self.folder)
-        self._states_path = self._choose_states(found, names)
+        self._states_path = self._whole(self._choose_states(found, names))
         self._key = self._states_path.name[: self._states_path.name.lower().rindex(".states")]
         species, _, dataset = self._key.partition("__")
         self.dataset = dataset or job.dataset or self.folder.name
         if mass_from_name(species) is None:
             species = names[1] or names[0] or species
         self.isotopologue = species
-        in_tree = self.folder.parent.name == species and self.folder.name == dataset and not atomic
-        self.molecule = names[0] or (
-            self.folder.parent.parent.name if in_tree else formula_from_name(species)
-        )
-        if not names[0] and not re.fullmatch(r"(cis-|trans-)?([A-Z][a-z]?\d*)+(_p)?", self.molecule):
-            self.molecule = formula_from_name(species)
+        self.molecule = self._name_molecule(names[0], species, in_tree=bool(dataset) and not atomic)
+        self._check_names(found, names[1], species)
 
         own = {kind: files.get(self._key.lower()) for kind, files in self._files.items()}
-        self.definition = read_definition(own.get("def.json") or own.get("adef.json") or own.get("def"))
+        definition = own.get("def.json") or own.get("adef.json") or own.get("def")
+        self.definition = read_definition(self._whole(definition) if definition else None)
         mass = checked_mass(run, species, self.definition.mass, self.definition.path)
         self.species = [Isotopologue(self.molecule, species, mass)]
-        if partition := job.partition_file or own.get("pf"):
-            self.partition_files[0] = partition
+        if job.partition_file:
+            self.partition_files[0] = job.partition_file
+        elif partition := own.get("pf"):
+            self.partition_files[0] = self._whole(partition)
         self._only = found if found.is_file() and ".trans" in found.name.lower() else None
         self._states: StatesFile | None = None
         self.inputs |= {self._states_path, *filter(None, [self.definition.path])}
+
+    def _whole(self, path: Path) -> Path:
+        packed = path.with_name(f"{path.name}.bz2")
+        return whole_copy(path, packed, self.run.warn) if packed.is_file() else path
+
+    def _name_molecule(self, named: str | None, species: str, in_tree: bool) -> str:
+        """Take the molecule from the job, the folders or the isotopologue, whichever first agrees with it."""
+        formula = formula_from_name(species)
+        if named and is_other_molecule(named, species):
+            self.run.warn(
+                f"{self._states_path} holds {species}, which is not {named}; the results are those of {formula}. "
+                "Check ReadPath"
+            )
+        elif named:
+            return named
+        if in_tree and (self.folder.parent.name, self.folder.name) == (species, self.dataset):
+            name = self.folder.parent.parent.name
+            if re.fullmatch(r"(cis-|trans-)?([A-Z][a-z]?\d*)+(_p)?", name) and not is_other_molecule(
+                name, species
+            ):
+                return name
+        return formula
+
+    def _check_names(self, found: Path, isotopologue: str | None, species: str) -> None:
+        """A lone states file is taken whatever its name, so compare that with what was asked for."""
+        if isotopologue and is_other_isotopologue(isotopologue, species):
+            self.run.warn(
+                f"{self._states_path} holds {species}, which is not {isotopologue}; "
+                f"the results are those of {species}. Check ReadPath"
+            )
+        asked, held = _stem(found).split("__")[:2], self._key.lower().split("__")[:2]
+        if found.is_file() and _NAME.fullmatch(found.name) and len(asked) == len(held) == 2 and asked != held:
+            self.run.warn(
+                f"{found} is named for another data set than {self._states_path.name}, whose states are used; "
+                "if its own states differ, every line is wrong. Put them beside it"
+            )
 
     def _choose_states(self, found: Path, names: list[str | None]) -> Path:
         candidates = self._files["states"]
@@ -116,7 +164,7 @@ class ExoMolList(LineList):
             self._states = StatesFile(self.run, self._states_path, self.definition)
         return self._states
 
-    def transition_files(self) -> tuple[dict[tuple[float, float], Path], dict[str, Path]]:
+    def transition_files(self) -> tuple[dict[Span, Path], dict[str, Path]]:
         """Return the main files by their range, and the further ones by their suffix."""
         ranges, further = {}, {}
         key = self._key.lower()
@@ -129,18 +177,44 @@ class ExoMolList(LineList):
                 further[path.name[len(key) + 2 : len(stem)]] = path
         return dict(sorted(ranges.items())), further
 
-    def _check_coverage(self, ranges: dict[tuple[float, float], Path], needs: Needs) -> None:
+    def _check_coverage(self, ranges: dict[Span, Path], needs: Needs) -> None:
         for before, after in pairwise(ranges):
             if after[0] < before[1]:
                 raise InputError(
                     f"{ranges[before]} and {ranges[after].name} cover the same wavenumbers; keep one"
                 )
-        last = self.definition.max_wavenumber
-        spans = [(0.0, 0.0), *ranges, (last, last)] if last else list(ranges)
-        gaps = [(max(a[1], needs.low), min(b[0], needs.high)) for a, b in pairwise(spans)]
-        if missing := [f"{low:g}-{high:g}" for low, high in gaps if low < high]:
+        if missing := gaps(list(ranges), self.definition, (needs.low, needs.high)):
+            listed = ", ".join(f"{low:g}-{high:g}" for low, high in missing)
             self.run.warn(
-                f"{self.folder}: a gap in the transitions files, none covers {', '.join(missing)} cm-1"
+                f"{self.folder}: a gap in the transitions files, none covers {listed} cm-1; "
+                "any lines there are missing from the result. Fetch the files, or narrow the range"
+            )
+
+    def check_read(self, rows: Mapping[Path, int]) -> None:
+        if self.definition.states:
+            self.states()  # Reading them checks their number; so far only silent workers may have done so.
+        ranges, _ = self.transition_files()
+        counts = {_stem(path): count for path, count in rows.items()}
+        main, declared = [_stem(path) for path in ranges.values()], self.definition
+        # Files that are not there have their own warning, if the range needs them.
+        if main and set(main) <= set(counts) and not gaps(list(ranges), declared, (0, math.inf)):
+            total = sum(counts[stem] for stem in main)
+            if declared.transitions in (total, sum(counts.values())):
+                return
+            if declared.path and declared.transitions and total < declared.transitions:
+                files = (
+                    next(iter(ranges.values())).name if len(main) == 1 else f"the {len(main)} .trans files"
+                )
+                self.run.warn(
+                    f"{self.folder}: {total:,} transitions are in {files}, but {declared.path.name} declares "
+                    f"{declared.transitions:,}; if a file is cut short, its lines are missing from the result. "
+                    "Fetch it again"
+                )
+        if empty := [path for path, count in rows.items() if not count]:
+            more = f" (nor do {len(empty) - 1} other files)" if len(empty) > 1 else ""
+            self.run.warn(
+                f"{empty[0]} holds no transitions{more}; if it should, they are missing from the result. "
+                "Fetch it again"
             )
 
     def units(self, needs: Needs) -> list[Unit]:
@@ -162,6 +236,7 @@ class ExoMolList(LineList):
             self.run.warn(
                 f"{self.folder}: further transitions ({', '.join(unread)}) are not read; ExtraTransitions asks for them"
             )
+        paths = [self._whole(path) for path in paths]
         self.inputs.update(paths)
         return [Unit(path, path.stat().st_size) for path in paths]
 

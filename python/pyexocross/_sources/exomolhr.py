@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +19,7 @@ from .._types import Floats
 from .base import LineList, Needs, Unit
 from .exomol import checked_mass
 from .folders import descend, visible
+from .names import is_other_isotopologue, is_other_molecule
 from .species import Isotopologue, formula_from_name, mass_from_name
 from .states import Label, States, rebuild_states
 
@@ -38,6 +40,15 @@ _SPELLINGS = {
     'j"': 'J"',
 }
 _SAME_ENERGY = 1e-4
+# The columns that every line needs: the core's name for each, and its least value.
+_REQUIRED = {
+    "nu": ("wavenumber", -np.inf),
+    "A": ("einstein_a", 0),
+    'E"': ("lower_energy", 0),
+    "g'": ("upper_g", 0),
+    'g"': ("lower_g", 0),
+}
+Faults = dict[int, str]  # why each bad line, by its number, cannot be used
 
 
 def _column_name(text: str) -> str:
@@ -45,11 +56,26 @@ def _column_name(text: str) -> str:
     return _SPELLINGS.get(text.lower(), text)
 
 
-def _read_csv(path: Path) -> pd.DataFrame:
-    """Return the cells as text, indexed by line number."""
+def _first_fault(path: Path, faults: Faults) -> str:
+    return f"{path}, line {min(faults)}: {faults[min(faults)]}"
+
+
+def _has_columns(row: str, delimiter: str, count: int) -> bool:
+    if '"' not in row:
+        return row.count(delimiter) == count - 1
+    reader = csv.reader([row, ""], delimiter=delimiter, skipinitialspace=True)
+    try:
+        # A quotation mark that is left open makes the reader go on to the next line.
+        return len(next(reader)) == count and reader.line_num == 1
+    except csv.Error:
+        return False
+
+
+def _read_csv(path: Path) -> tuple[pd.DataFrame, Faults]:
+    """Return the cells as text, indexed by line number, and the lines that are no rows of the table."""
     import pandas as pd
 
-    rows = read_text(path).split("\n")
+    rows = read_text(path, keep_nul=True).split("\n")
     start = next(
         (
             i
@@ -65,18 +91,19 @@ def _read_csv(path: Path) -> pd.DataFrame:
         _column_name(name)
         for name in next(csv.reader([rows[start]], delimiter=delimiter, skipinitialspace=True))
     ]
-    data = {
-        line: row
-        for line, row in enumerate(rows[start + 1 :], start + 2)
-        if row.strip(' \t,;"') and not COMMENT.match(row.lstrip())
-    }
-    for line, row in data.items():
-        if row.count(delimiter) != len(names) - 1 and len(
-            next(csv.reader([row], delimiter=delimiter))
-        ) != len(names):
-            raise InputError(f"{path}, line {line}: the row does not have the header's {len(names)} columns")
+    data, faults = {}, {}
+    for line, row in enumerate(rows[start + 1 :], start + 2):
+        if "\0" in row:
+            faults[line] = "NUL bytes in place of text (an unfinished download?)"
+            row = row.lstrip("\0")  # A run between two rows leaves both whole.
+        if "\0" in row or not row.strip(' \t,;"') or COMMENT.match(row.lstrip()):
+            continue
+        if _has_columns(row, delimiter, len(names)):
+            data[line] = row
+        else:
+            faults.setdefault(line, f"the row does not have the header's {len(names)} columns")
     if not data:
-        raise InputError(f"{path}: the file holds no lines")
+        raise InputError(_first_fault(path, faults) if faults else f"{path}: the file holds no lines")
     try:
         frame = pd.read_csv(
             io.StringIO("\n".join(data.values())),
@@ -86,18 +113,18 @@ def _read_csv(path: Path) -> pd.DataFrame:
             na_filter=False,
             skipinitialspace=True,
         )
-        return frame.set_axis(names, axis=1).set_axis(list(data), axis=0)
+        return frame.set_axis(names, axis=1).set_axis(list(data), axis=0), faults
     except ValueError as error:
         raise InputError(f"{path}: not a table ({error})") from None
 
 
-def _read_parquet(path: Path) -> pd.DataFrame:
+def _read_parquet(path: Path) -> tuple[pd.DataFrame, Faults]:
     parquet = import_extra("pyarrow.parquet", "parquet", "Reading Parquet")
     try:
         frame: pd.DataFrame = parquet.read_table(path).to_pandas()
     except (ValueError, OSError) as error:
         raise InputError(f"{path}: not a readable Parquet file ({error})") from None
-    return frame.rename(columns=_column_name).set_axis(range(1, len(frame) + 1), axis=0)
+    return frame.rename(columns=_column_name).set_axis(range(1, len(frame) + 1), axis=0), {}
 
 
 def _unpack_quanta(frame: pd.DataFrame) -> None:
@@ -115,6 +142,18 @@ def _unpack_quanta(frame: pd.DataFrame) -> None:
             frame[f"{name if named else f'QN{position + 1}'}{side}"] = cells.str.rpartition("=")[2]
 
 
+def _slug_among(names: Sequence[str]) -> str | None:
+    """Return the first name that gives every isotope, as ``1H2-16O`` does."""
+    return next((name for name in names if (mass_from_name(name) or (0, False))[1]), None)
+
+
+def _dataset_in_name(path: Path) -> str | None:
+    """Lists from the site's database end in their data set, and those from its form in a temperature."""
+    parts = path.stem.split("__")
+    follows_slug = len(parts) > 1 and _slug_among(parts[-2:-1])
+    return parts[-1] if follows_slug and not re.fullmatch(r"T?[\d.]+K.*", parts[-1]) else None
+
+
 class ExoMolHRList(LineList):
     database = "ExoMolHR"
     self_contained = True
@@ -127,35 +166,25 @@ class ExoMolHRList(LineList):
         self.folder = found.parent if found.is_file() else found
         self._path = found if found.is_file() else self._find_file()
         self.inputs.add(self._path)
-        frame = (_read_parquet if self._path.suffix.lower() == ".parquet" else _read_csv)(self._path)
-        frame = frame.loc[:, (frame.columns != "") & ~frame.columns.duplicated()]
-
-        parts = self._path.stem.split("__")
-        cells = [
-            str(frame[name].iloc[0]).strip() for name in ("Isotopologue",) if name in frame and len(frame)
-        ]
-        slugs = [
-            name for name in (*parts, *cells, self.folder.name) if (mass_from_name(name) or (0, False))[1]
-        ]
-        slug = job.isotopologue or next(iter(slugs), None)
-        if slug is None:
-            raise InputError(f"{self._path}: the file's name does not give the isotopologue; name it")
+        read = _read_parquet if self._path.suffix.lower() == ".parquet" else _read_csv
+        frame, self._faults = read(self._path)
+        frame = self._good_rows(frame.loc[:, (frame.columns != "") & ~frame.columns.duplicated()])
+        slug, frame = self._choose_isotopologue(frame)
         self.isotopologue = slug
-        self.molecule = job.molecule or (
-            self.folder.parent.name if self.folder.name == slug else formula_from_name(slug)
-        )
+        in_tree = self.folder.name == slug and not is_other_molecule(self.folder.parent.name, slug)
+        self.molecule = job.molecule or (self.folder.parent.name if in_tree else formula_from_name(slug))
         self.species = [Isotopologue(self.molecule, slug, checked_mass(run, slug, None, self._path))]
-        tables = [
-            path
-            for path in visible(self.folder)
-            if path.suffix.lower() == ".pf" and slug in path.stem.split("__")
-        ]
-        tables.sort(key=lambda path: job.dataset not in path.stem.split("__"))
-        if partition := job.partition_file or next(iter(tables), None):
+        own = _dataset_in_name(self._path)
+        if own and job.dataset and own.lower() != job.dataset.lower():
+            run.warn(
+                f"{self._path} holds the data set {own}, not {job.dataset}; its lines are used. Check ReadPath"
+            )
+        table = self._find_partition_file(slug, own or job.dataset)
+        if partition := job.partition_file or table:
             self.partition_files[0] = partition
-        self.dataset = job.dataset or (
-            tables[0].stem.rpartition("__")[2] if tables else parts[-1] if len(parts) == 3 else "ExoMolHR"
-        )
+        parts = self._path.stem.split("__")
+        named_by_table = table.stem.rpartition("__")[2] if table and not (own and len(parts) == 3) else None
+        self.dataset = job.dataset or named_by_table or (parts[-1] if len(parts) == 3 else "ExoMolHR")
         self._states, self._lines = self._convert(frame)
 
     def _find_file(self) -> Path:
@@ -163,6 +192,9 @@ class ExoMolHRList(LineList):
         tables = [path for path in visible(self.folder) if path.suffix.lower() in TABLE_SUFFIXES]
         for name in filter(None, (job.isotopologue, job.dataset)):
             tables = [path for path in tables if name.lower() in path.stem.lower().split("__")] or tables
+        # Tables that name no isotopologue, such as the site's index, give way to those that name a fitting one.
+        slugs = {path: _slug_among(path.stem.split("__")) for path in tables}
+        tables = [path for path, slug in slugs.items() if slug and not self._contradiction(slug)] or tables
         if not tables:
             raise MissingFileError(f"{self.folder}: no .csv or .parquet file")
         if len({path.stem for path in tables}) > 1:
@@ -171,19 +203,75 @@ class ExoMolHRList(LineList):
             )
         return next(path for path in tables if path.stem == tables[-1].stem)
 
-    def _numbers(self, frame: pd.DataFrame, name: str, least: float | None = None) -> Floats:
-        """Read a column; with ``least``, every value has to be finite and no smaller."""
+    def _contradiction(self, slug: str) -> str | None:
+        """Return the name in the job that this isotopologue contradicts, if any."""
+        job = self.run.job
+        if job.isotopologue and is_other_isotopologue(job.isotopologue, slug):
+            return job.isotopologue
+        return job.molecule if job.molecule and is_other_molecule(job.molecule, slug) else None
+
+    def _choose_isotopologue(self, frame: pd.DataFrame) -> tuple[str, pd.DataFrame]:
+        """Return the isotopologue and its rows. Lines of one species have no right answer as another's."""
+        cells = frame["Isotopologue"].astype(str).str.strip() if "Isotopologue" in frame else None
+        present = [] if cells is None else [name for name in cells.unique() if _slug_among([name])]
+        in_name = _slug_among(self._path.stem.split("__"))
+        fitting = [name for name in present if not self._contradiction(name)] or present
+        held = in_name if in_name in fitting or not fitting else fitting[0]
+        held = held or _slug_among([self.folder.name]) or self.run.job.isotopologue
+        if held is None:
+            raise InputError(f"{self._path}: the file's name does not give the isotopologue; name it")
+        if named := self._contradiction(held):
+            raise InputError(f"{self._path} holds {held}, which is not {named}; check ReadPath and the names")
+        if cells is not None and len(present) > 1:
+            frame = frame[cells == held]
+            if not self.run.job.isotopologue:
+                self.run.warn(
+                    f"{self._path} holds {', '.join(present)}; only the lines of {held} are used. "
+                    "Isotopologue may name another"
+                )
+        return held, frame
+
+    def _find_partition_file(self, slug: str, dataset: str | None) -> Path | None:
+        parts = {path: path.stem.lower().split("__") for path in visible(self.folder)}
+        tables = [path for path in parts if path.suffix.lower() == ".pf" and slug.lower() in parts[path]]
+        if own := [path for path in tables if dataset and dataset.lower() in parts[path]]:
+            return own[0]
+        if not tables:
+            return None
+        chosen = min(tables, key=lambda path: _dataset_in_name(path) is not None)
+        if not self.run.job.partition_file and _dataset_in_name(chosen) and (dataset or len(tables) > 1):
+            cause = f"no .pf file is named for {dataset}" if dataset else "several .pf files are here"
+            self.run.warn(
+                f"{self.folder}: {cause}; Q is taken from {chosen.name}, and intensities go as 1/Q. "
+                "PartitionFile may name another"
+            )
+        return chosen
+
+    def _numbers(self, frame: pd.DataFrame, name: str) -> Floats:
+        """Read a column, with NaN for what is no number."""
         if name not in frame:
             raise InputError(f"{self._path}: the header names no column {name}")
         cells = frame[name].to_numpy()
         try:
             values = cells.astype(np.float64)
-        except ValueError:
+        except (ValueError, TypeError):
             values = np.array([number_or_none(str(cell).strip()) for cell in cells], dtype=np.float64)
-        if least is not None and not (good := np.isfinite(values) & (values >= least)).all():
-            row = int(np.argmin(good))
-            raise InputError(f"{self._path}, line {frame.index[row]}: {name} cannot be '{cells[row]}'")
         return np.asarray(values, dtype=np.float64)
+
+    def _good_rows(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Turn the required columns into numbers, and refuse or drop the rows that lack one."""
+        numbers = {name: self._numbers(frame, name) for name in _REQUIRED}
+        good = np.ones(len(frame), dtype=np.bool_)
+        for name, (_, least) in _REQUIRED.items():
+            valid = np.isfinite(numbers[name]) & (numbers[name] >= least)
+            for line, cell in zip(frame.index[~valid], frame[name][~valid], strict=True):
+                self._faults.setdefault(int(line), f"{name} cannot be '{cell}'")
+            good &= valid
+        if self._faults and (self.run.job.on_bad_line != "skip" or not good.any()):
+            raise InputError(_first_fault(self._path, self._faults))
+        if not good.any():
+            raise InputError(f"{self._path}: the file holds no lines")
+        return frame.assign(**numbers)[good]
 
     def _convert(self, frame: pd.DataFrame) -> tuple[States, _core.Chunk]:
         import pandas as pd
@@ -191,13 +279,7 @@ class ExoMolHRList(LineList):
         if "QN'" in frame and 'QN"' in frame:
             _unpack_quanta(frame)
         j_name = "F" if "J'" not in frame and "F'" in frame else "J"
-        columns = {
-            "wavenumber": self._numbers(frame, "nu", -np.inf),
-            "einstein_a": self._numbers(frame, "A", 0),
-            "lower_energy": self._numbers(frame, 'E"', 0),
-            "upper_g": self._numbers(frame, "g'", 0),
-            "lower_g": self._numbers(frame, 'g"', 0),
-        }
+        columns = {column: self._numbers(frame, name) for name, (column, _) in _REQUIRED.items()}
         if "unc" in frame:
             columns["uncertainty"] = self._numbers(frame, "unc")
         labels = {}
@@ -235,4 +317,7 @@ class ExoMolHRList(LineList):
         return _core.Pass(None, len(self._states), consumers)
 
     def read(self, into: _core.Pass, unit: Unit, needs: Needs, keep: _core.Store | None) -> dict[str, Any]:
-        return into.read_chunk(self._lines, keep, self.run.control)
+        report = into.read_chunk(self._lines, keep, self.run.control)
+        if self._faults:
+            report |= {"skipped": len(self._faults), "first_skipped": _first_fault(self._path, self._faults)}
+        return report
