@@ -15,9 +15,14 @@ from pyexocross._sources.columns import match_columns
 from pyexocross._sources.definition import Field, read_definition
 
 DEFINITIONS = sorted((DATA / "definitions").glob("*/*.def.json"))
+excerpt = pytest.mark.filterwarnings("ignore:.* states, but .* declares:pyexocross.DataWarning")
 
 
 @real_data
+@excerpt
+@pytest.mark.filterwarnings(
+    "ignore:.*(holds no transitions|0 transitions are in|no line lies):pyexocross.DataWarning"
+)
 @pytest.mark.parametrize("suffix", [".def.json", ".def"])
 def test_every_definition_puts_the_right_columns_under_the_right_labels(suffix):
     assert len(DEFINITIONS) == 236
@@ -60,6 +65,10 @@ def test_every_definition_puts_the_right_columns_under_the_right_labels(suffix):
         ("v%3d K%3d", "1 2 3", {"v": 4, "K": 5, "column7": 6}),
         ("v%3d K%3d", "1", {"v": 4, "K": None}),
         ("v%3d", "0.001000 1.0E-03 7", {"unc": 4, "tau": 5, "v": 6}),
+        ("", "4.500000 3.0E-03 2.002300", {"unc": 4, "tau": 5, "gfactor": 6}),
+        ("", "1.0E-06 3.0E-03 0.500000", {"unc": 4, "tau": 5, "gfactor": 6}),
+        ("unc%12.6f gfactor%10.6f", "4.500000", {"unc": 4, "gfactor": None}),
+        ("unc%12.6f gfactor%10.6f", "2.002300", {"unc": None, "gfactor": 4}),
     ],
 )
 def test_declared_columns_are_compared_with_the_rows(declared, row, expected):
@@ -70,8 +79,10 @@ def test_declared_columns_are_compared_with_the_rows(declared, row, expected):
 
 
 @real_data
+@excerpt
 def test_an_old_definition_whose_lines_slip():
-    table = compute("lifetimes", DATA / "ExoMol/H2O").select()
+    with pytest.warns(px.DataWarning, match="none covers 0-4300, 4400-41200"):
+        table = compute("lifetimes", DATA / "ExoMol/H2O").select()
     assert table.iloc[0][["unc", "Ka", "Kc", "v2", "Gamma_rve", "e/m"]].tolist() == [6e-5, 1, 3, 3, "A2", "m"]
 
 
@@ -149,7 +160,7 @@ def test_split_files_are_chosen_by_range_and_read_once(toy):
         assert_within(xsec(toy.folder, min_range=1020), toy.xsec()[400:], 1e-5)
     assert_within(xsec(toy.folder, extra_transitions="E2"), 2 * toy.xsec(), 1e-5)
     with pytest.warns(px.DataWarning, match="none covers 2000-2525"):
-        xsec(toy.folder, max_range=2500)
+        xsec(toy.folder, max_range=2500, extra_transitions="E2")
 
 
 @pytest.mark.parametrize(

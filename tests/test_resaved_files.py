@@ -1,5 +1,6 @@
 """Files that were edited or saved again give the same result as clean ones."""
 
+import contextlib
 import re
 from pathlib import Path
 
@@ -41,6 +42,12 @@ TABLES = (
 )
 
 
+def heading_named(variant):
+    if variant in ("title", "header"):
+        return pytest.warns(px.DataWarning, match="skipped the heading")
+    return contextlib.nullcontext()
+
+
 def resave(path, change):
     changed = change(path.read_text())
     path.write_bytes(changed if isinstance(changed, bytes) else changed.encode())
@@ -60,18 +67,17 @@ def test_tables_of_a_data_set(toy, variant):
     clean = [xsec(toy.folder, **job) for job in jobs]
     for path in (toy.path("states"), toy.path("trans"), toy.path("pf"), broad, populations):
         resave(path, TABLES[variant])
-    np.testing.assert_allclose([xsec(toy.folder, **job) for job in jobs], clean, rtol=1e-12)
+    with heading_named(variant):
+        np.testing.assert_allclose([xsec(toy.folder, **job) for job in jobs], clean, rtol=1e-12)
 
 
 @pytest.mark.parametrize("variant", ANY_TEXT | TITLE)
 def test_hitran_records(variant):
     Path("co.par").write_text("".join(record(2100 + k, (k + 1) * 1e-21) for k in range(9)))
     resave(Path("co.par"), (ANY_TEXT | TITLE)[variant])
-    np.testing.assert_allclose(
-        compute("stick_spectra", "co.par", temperatures=296).select()["S"],
-        np.arange(1, 10) * 1e-21,
-        rtol=1e-10,
-    )
+    with heading_named(variant):
+        sticks = compute("stick_spectra", "co.par", temperatures=296).select()
+    np.testing.assert_allclose(sticks["S"], np.arange(1, 10) * 1e-21, rtol=1e-10)
 
 
 CSV = (
@@ -92,6 +98,7 @@ def test_exomolhr_tables(variant):
     path.write_text(
         'nu,unc,A,S,"E""",g\',"g""",J\',"J""",v\',"v"""\n2147.08,0.001,11.7,1e-19,0.0,3,1,1,0,1,0\n2150.85,0.001,1.4E+01,1e-19,3.845,5,3,2,1,1,0\n'
     )
+    Path("12C-16O__X.pf").write_text("296 107.4\n1000 380.3\n")
     clean = compute("stick_spectra", path).select().to_numpy()
     resave(path, CSV[variant])
     assert np.array_equal(compute("stick_spectra", path).select().to_numpy(), clean)
