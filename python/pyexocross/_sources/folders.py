@@ -79,4 +79,4 @@ def find_broad_files(folder: Path, species: str, dataset: str) -> dict[str, Path
     found: dict[str, Path] = {}
     for *_, path, gas in sorted(ranked):
         found.setdefault(gas, path)
-    return found
+    return dict(sorted(found.items()))
