@@ -176,10 +176,8 @@ def test_hitran_and_cooling(gpu, toy):
     check(gpu, xsec("co.par", broadeners="air", **gpu), xsec("co.par", broadeners="air", rtol=0))
     for path in (toy.folder, "co.par"):
         ours, cpu = (
-            compute("cooling_functions", path, ntemp=10, tmax=900, gpu_batch_lines=100, **on).select()[
-                "cooling function"
-            ]
-            for on in (gpu, {})
+            compute("cooling_functions", path, ntemp=10, tmax=900, **on).select()["cooling function"]
+            for on in (gpu | {"gpu_batch_lines": 100}, {})
         )
         np.testing.assert_allclose(ours, cpu, rtol=1e-5 if gpu["gpu_precision"] == "float32" else 1e-11)
 
@@ -260,6 +258,6 @@ def test_float32_uses_no_float64_and_nothing_that_mps_lacks(toy):
         ):
             px.cross_sections(**(job | extra))
         px.cross_sections(**job, nlte_method="T", tvib_list=900, trot_list=300, vib_label="v")
-        px.cooling_functions(**job, tmax=9)
+        px.cooling_functions(**{k: v for k, v in job.items() if k not in (*VOIGT, "rtol")}, tmax=9)
     assert {dtype for _, dtype in seen} == {torch.float32, torch.int64, torch.bool}
     assert {name for name, _ in seen} <= MPS_OPERATIONS
