@@ -179,7 +179,7 @@ def root(tmp_path_factory):
         )
     )
     shutil.copy(toy.path("pf"), root / "HR/12C-16O__X.pf")
-    (root / "q.pf").write_text("1 7\n9000 7777\n")
+    (root / "q.pf").write_text("".join(f"{t} {7 + t**1.5}\n" for t in range(1, 9000, 50)))
     (root / "given.txt").write_text("".join(f"{i} 1\n" for i in range(1, 151)))
     (root / "other.txt").write_text("".join(f"{i} {i}\n" for i in range(1, 151)))
     with h5py.File(root / "points.h5", "w") as file:

@@ -98,6 +98,10 @@ _READERS: dict[str, Callable[[Path], Extent]] = {
 }
 
 
+# Files of the same stem that say how to read one, and so move with it.
+_COMPANIONS = {".par": (".header", ".pf")}
+
+
 def _extent(read: Callable[[Path], Extent], path: Path) -> Extent | None:
     """Return None for a file that is missing, empty or of no form that is written here."""
     try:
@@ -127,7 +131,11 @@ def keep_superseded(job: Job, staged: Mapping[Path, Path]) -> list[str]:
         read = functools.partial(_of_cross_section, rows=None) if irregular else _READERS[path.suffix]
         old, new = _extent(read, path), _extent(read, temporary)
         if old and not (new and old.matches(new)):
-            kept.append((path, path.replace(_exact_name(path, old))))
+            moved = path.replace(_exact_name(path, old))
+            kept.append((path, moved))
+            for suffix in _COMPANIONS.get(path.suffix, ()):
+                if path.with_suffix(suffix) in staged and path.with_suffix(suffix).exists():
+                    path.with_suffix(suffix).replace(moved.with_suffix(suffix))
     if not kept:
         return []
     path, moved = kept[0]
