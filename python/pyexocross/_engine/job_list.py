@@ -36,12 +36,14 @@ def _other_list(run: Run, changed: list[str]) -> LineList | None:
     probe = Run(dataclasses.replace(run.job, data=None, verbose=False))
     probe.silent = True
     named = open_list(probe)
-    view, on_opening = named.for_run(run), list(probe.warnings)
+    view = named.for_run(run)
+    # A name that the reader sets aside gives the same list, and a warning that the load did not give.
+    for message in probe.warnings:
+        if message not in run.job.data._list.run.warnings:
+            run.warn(message)
     loaded, with_files = run.job.data._list.for_run(probe), "read_path" in changed
     if "on_bad_line" not in changed and _identity(named, with_files) == _identity(loaded, with_files):
         return None
-    for message in on_opening:
-        run.warn(message)
     return view
 
 
