@@ -23,7 +23,7 @@ from support import (
 )
 
 import pyexocross as px
-from pyexocross._sources import quanta
+from pyexocross._sources.hitran import quanta
 from pyexocross._sources.species import _hapi, hitran_isotopologues
 
 hapi = _hapi()

@@ -8,6 +8,8 @@
 
 #include <vector>
 
+#include "lines/chunk.h"
+
 namespace px::bindings {
 
 namespace py = pybind11;
@@ -47,6 +49,12 @@ inline py::list texts(const std::vector<std::string>& values) {
   return list;
 }
 
+inline Column column_named(const std::string& name) {
+  for (int c = 0; c < kFirstGasColumn; ++c)
+    if (name == kColumnNames[c]) return static_cast<Column>(c);
+  throw py::key_error(name);
+}
+
 template <class Function>
 auto without_gil(Function function) {
   const py::gil_scoped_release release;
@@ -55,6 +63,7 @@ auto without_gil(Function function) {
 
 void bind_reading(py::module_& module);
 void bind_states(py::module_& module);
+void bind_hitran(py::module_& module);
 void bind_model(py::module_& module);
 void bind_consumers(py::module_& module);
 void bind_device(py::module_& module);

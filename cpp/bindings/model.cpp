@@ -21,13 +21,15 @@ void bind_selection(py::module_& module) {
       .def_readwrite("refuse_other_species", &Selection::refuse_other_species)
       .def_readwrite("needs_energy", &Selection::needs_energy)
       .def_readwrite("max_uncertainty", &Selection::max_uncertainty)
+      .def_readwrite("gases", &Selection::gases)
       .def("add_filter", [](Selection& self, const StateFilter& filter) { self.filters.push_back(filter); });
   py::class_<SelectionCounts>(module, "SelectionCounts")
       .def_readonly("kept", &SelectionCounts::kept)
       .def_readonly("other_species", &SelectionCounts::other_species)
       .def_readonly("unknown_energy", &SelectionCounts::unknown_energy)
       .def_readonly("uncertain", &SelectionCounts::uncertain)
-      .def_readonly("filtered", &SelectionCounts::filtered);
+      .def_readonly("filtered", &SelectionCounts::filtered)
+      .def_readonly("without_width", &SelectionCounts::without_width);
 }
 
 void bind_broadening(py::module_& module) {
@@ -45,6 +47,9 @@ void bind_broadening(py::module_& module) {
       .value("physical", WidthSource::physical)
       .value("constant", WidthSource::constant)
       .value("column", WidthSource::column);
+  py::class_<CarriedGas>(module, "CarriedGas")
+      .def(py::init<int, double, double>())
+      .def_readonly("gas", &CarriedGas::gas);
   py::class_<Broadening>(module, "Broadening")
       .def(py::init<>())
       .def_readwrite("doppler", &Broadening::doppler)
@@ -52,9 +57,8 @@ void bind_broadening(py::module_& module) {
       .def_readwrite("doppler_constant", &Broadening::doppler_constant)
       .def_readwrite("lorentz_constant", &Broadening::lorentz_constant)
       .def_readwrite("tables", &Broadening::tables)
-      .def_readwrite("air_share", &Broadening::air_share)
-      .def_readwrite("self_share", &Broadening::self_share)
-      .def_readwrite("shift_share", &Broadening::shift_share)
+      .def_readwrite("carried_widths", &Broadening::carried_widths)
+      .def_readwrite("carried_shifts", &Broadening::carried_shifts)
       .def("needs_states", &Broadening::needs_states)
       .def("set_lifetimes", [](Broadening& self, Array<double> lifetimes) {
         self.lifetime_width = to_vector(lifetimes);
@@ -74,11 +78,12 @@ void bind_intensities(py::module_& module) {
   py::class_<Species>(module, "Species").def(py::init<double, double, double>());
   py::class_<Population, std::shared_ptr<Population>>(module, "Population")
       .def(py::init([](double temperature, std::vector<double> scale, Array<double> weight,
-                       bool stimulated_by_weights) {
+                       bool stimulated_by_weights, Array<double> energy) {
         return Population{temperature,
                           std::move(scale),
                           {weight.data(), weight.data() + weight.size()},
-                          stimulated_by_weights};
+                          stimulated_by_weights,
+                          {energy.data(), energy.data() + energy.size()}};
       }));
   module.def("weighted_rates",
              [](const Chunk& chunk, const std::vector<Species>& species, bool prefer_intensity) {
@@ -120,6 +125,8 @@ void bind_model(py::module_& module) {
   module.attr("C2") = kC2;
   module.attr("REFERENCE_TEMPERATURE") = kReferenceTemperature;
   module.attr("BAR_PER_ATM") = kBarPerAtm;
+  module.attr("DEFAULT_WIDTH") = kDefaultWidth;
+  module.attr("DEFAULT_EXPONENT") = kDefaultExponent;
   module.attr("SHIFT_MARGIN") = kShiftMargin;
   bind_selection(module);
   bind_broadening(module);

@@ -15,17 +15,18 @@ py::dict to_dict(const RowReport& report) {
                   "headings"_a = texts(report.headings), "crc_links"_a = links);
 }
 
+py::list to_list(const std::vector<Extent>& extents) {
+  py::list list;
+  for (const Extent& one : extents) list.append(py::make_tuple(one.species, one.low, one.high, one.lines));
+  return list;
+}
+
 py::dict to_dict(const ReadReport& report) {
   py::dict result = to_dict(static_cast<const RowReport&>(report));
   result["lines"] = report.lines;
   result["not_positive"] = report.not_positive;
+  result["extents"] = to_list(report.extents);
   return result;
-}
-
-Column column_named(const std::string& name) {
-  for (int c = 0; c < kColumnCount; ++c)
-    if (name == kColumnNames[c]) return static_cast<Column>(c);
-  throw py::key_error(name);
 }
 
 void bind_text(py::module_& module) {
@@ -43,25 +44,6 @@ void bind_text(py::module_& module) {
   module.def("read_bytes", [](const TextSpec& spec, const Control& control) {
     return py::bytes(without_gil([&] { return read_whole(spec, control); }));
   });
-}
-
-void bind_hitran(py::module_& module) {
-  py::class_<Mentions>(module, "Mentions")
-      .def(py::init<bool>())
-      .def(
-          "read",
-          [](Mentions& self, const TextSpec& spec, bool skip_bad_rows, Control& control) {
-            self.read(spec, skip_bad_rows, control);
-          },
-          WithoutGil())
-      .def("records",
-           [](const Mentions& self) {
-             return py::bytes(reinterpret_cast<const char*>(self.mentions.data()),
-                              self.mentions.size() * sizeof(Mention));
-           })
-      .def("energies", [](const Mentions& self) { return to_array(self.energies); })
-      .def("assign", [](Mentions& self, Array<std::uint32_t> states) { self.states = to_vector(states); });
-  module.def("first_species", first_species, WithoutGil());
 }
 
 void bind_chunk(py::module_& module) {
@@ -103,6 +85,10 @@ void bind_reading(py::module_& module) {
                     return std::make_unique<Store>(0, std::make_unique<File>(descriptor, path));
                   })
       .def_static("open", [](const std::string& path) { return std::make_unique<Store>(path); })
+      .def("extents",
+           [](const Store& store, const Control& control) {
+             return to_list(without_gil([&] { return stored_extents(store, control); }));
+           })
       .def("finish", &Store::finish)
       .def_property_readonly("note", [](const Store& store) { return to_text(store.note); })
       .def_property_readonly("memory_used", &Store::memory_used)
@@ -114,9 +100,9 @@ void bind_reading(py::module_& module) {
       .def(py::init<const States*, std::size_t, std::vector<Consumer*>>(), py::keep_alive<1, 2>(),
            py::keep_alive<1, 4>())
       .def("read_text",
-           [](Pass& pass, const TextSpec& spec, bool hitran, const Mentions* mentions, int doppler_column,
-              int lorentz_column, bool skip_bad_rows, Store* keep, Control& control) {
-             const ReadOptions options{hitran, mentions, doppler_column, lorentz_column, skip_bad_rows};
+           [](Pass& pass, const TextSpec& spec, const RecordFormat* records, const Mentions* mentions,
+              int doppler_column, int lorentz_column, bool skip_bad_rows, Store* keep, Control& control) {
+             const ReadOptions options{records, mentions, doppler_column, lorentz_column, skip_bad_rows};
              return to_dict(without_gil([&] { return pass.read_text(spec, options, keep, control); }));
            })
       .def("read_chunk",

@@ -64,15 +64,35 @@ void states(std::string_view bytes) {
   write_lifetimes(states, table.energy.data(), 5, bytes.size() % 3 == 0, [](const std::string&) {}, control);
 }
 
+// The first byte chooses between the usual record, one with further fields, and separated fields alone.
+RecordFormat record_format(unsigned choice) {
+  RecordFormat format;
+  if (choice % 3 == 0) return format;
+  format.separated = 5;
+  format.separator = choice % 2 ? ',' : ' ';
+  format.gas_columns = {gas_column(2, kGasWidth)};
+  format.fields = {{"gamma", RecordField::kNumber, gas_column(2, kGasWidth), 0, 0}};
+  if (choice % 3 == 1) return format;
+  format.usual = false;
+  format.fixed_width = 0;
+  format.fields.insert(format.fields.end(), {{"nu", RecordField::kNumber, kWavenumber, 1, 0},
+                                             {"iso", RecordField::kIsotopologue, kSpecies, 2, 0},
+                                             {"ierr", RecordField::kErrorCodes, kUncertainty, 3, 0},
+                                             {"quanta", RecordField::kLowerLocal, kSpecies, 4, 0}});
+  return format;
+}
+
 void hitran(std::string_view bytes) {
+  if (bytes.empty()) return;
   Control control;
-  const TextSpec spec(as_file(bytes));
+  const RecordFormat format = record_format(static_cast<unsigned char>(bytes[0]));
+  const TextSpec spec(as_file(bytes.substr(1)));
   Mentions mentions(true);
-  mentions.read(spec, true, control);
+  mentions.read(spec, format, true, control);
   mentions.states.assign(mentions.mentions.size(), 0);
   RoundTrip check;
   Decay decay({}, std::vector<Species>(100, {1, 1, 1}), 1, true);
-  Pass(nullptr, 5, {&check, &decay}).read_text(spec, {true, &mentions, -1, -1, true}, nullptr, control);
+  Pass(nullptr, 5, {&check, &decay}).read_text(spec, {&format, &mentions, -1, -1, true}, nullptr, control);
 }
 
 // The checksums would stop nearly every mutation, so the bytes are also tried as a bare block.

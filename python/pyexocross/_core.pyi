@@ -12,7 +12,10 @@ GAS_CONSTANT: float
 C2: float
 REFERENCE_TEMPERATURE: float
 BAR_PER_ATM: float
+DEFAULT_WIDTH: float
+DEFAULT_EXPONENT: float
 SHIFT_MARGIN: float
+MAX_GASES: int
 TILE_TARGETS: int
 TILE_THREADS: int
 MAX_WING_PIECES: int
@@ -57,14 +60,46 @@ def write_lifetimes(
     /,
 ) -> None: ...
 
+class FieldKind:
+    upper_global: ClassVar[FieldKind]
+    lower_global: ClassVar[FieldKind]
+    upper_local: ClassVar[FieldKind]
+    lower_local: ClassVar[FieldKind]
+    molecule: ClassVar[FieldKind]
+    isotopologue: ClassVar[FieldKind]
+    global_id: ClassVar[FieldKind]
+    error_codes: ClassVar[FieldKind]
+
+class RecordFormat:
+    species: int
+    species_by_global_id: dict[int, int]
+    def __init__(
+        self,
+        usual: bool,
+        fixed_width: int,
+        separator: str,
+        separated: int,
+        allows_more: bool,
+        name_row: str,
+        /,
+    ) -> None: ...
+    def add_text(self, name: str, kind: FieldKind, start: int, width: int, /) -> None: ...
+    def add_number(self, name: str, column: str, start: int, width: int, /) -> None: ...
+    def add_gas_number(self, name: str, gas: int, field: int, start: int, width: int, /) -> None: ...
+    def carry(self, gas: int, field: int, /) -> None: ...
+
 class Mentions:
-    def __init__(self, upper_needs_branch: bool, /) -> None: ...
-    def read(self, spec: TextSpec, skip_bad_rows: bool, control: Control, /) -> None: ...
+    lines_outside: int
+    def __init__(self, upper_needs_branch: bool, low: float, high: float, /) -> None: ...
+    def read(
+        self, spec: TextSpec, format: RecordFormat, skip_bad_rows: bool, control: Control, /
+    ) -> None: ...
     def records(self) -> bytes: ...
     def energies(self) -> Floats: ...
+    def lines(self) -> Ints: ...
     def assign(self, states: Rows, /) -> None: ...
 
-def first_species(spec: TextSpec, /) -> int: ...
+def first_records(spec: TextSpec, format: RecordFormat, skip_bad_rows: bool, /) -> Chunk: ...
 
 class Chunk:
     def __init__(self, columns: Mapping[str, Floats], upper: Rows, lower: Rows, /) -> None: ...
@@ -83,6 +118,7 @@ class Store:
     def create(descriptor: int, path: bytes, /) -> Store: ...
     @staticmethod
     def open(path: bytes, /) -> Store: ...
+    def extents(self, control: Control, /) -> list[tuple[int, float, float, int]]: ...
     def finish(self, note: str, /) -> None: ...
 
 class Consumer: ...
@@ -92,7 +128,7 @@ class Pass:
     def read_text(
         self,
         spec: TextSpec,
-        hitran: bool,
+        records: RecordFormat | None,
         mentions: Mentions | None,
         doppler_column: int,
         lorentz_column: int,
@@ -114,6 +150,7 @@ class Selection:
     refuse_other_species: bool
     needs_energy: bool
     max_uncertainty: float
+    gases: list[int]
     def add_filter(self, filter: StateFilter, /) -> None: ...
 
 class SelectionCounts:
@@ -122,6 +159,7 @@ class SelectionCounts:
     unknown_energy: int
     uncertain: int
     filtered: list[int]
+    without_width: list[int]
 
 class Recipe:
     def __init__(self, upper: Rows, lower: Rows, rows: dict[int, int], /) -> None: ...
@@ -136,15 +174,18 @@ class WidthSource:
     constant: ClassVar[WidthSource]
     column: ClassVar[WidthSource]
 
+class CarriedGas:
+    gas: int
+    def __init__(self, gas: int, share: float, exponent: float, /) -> None: ...
+
 class Broadening:
     doppler: WidthSource
     lorentz: WidthSource
     doppler_constant: float
     lorentz_constant: float
     tables: list[BroadeningTable]
-    air_share: float
-    self_share: float
-    shift_share: float
+    carried_widths: list[CarriedGas]
+    carried_shifts: list[CarriedGas]
     def needs_states(self) -> bool: ...
     def set_lifetimes(self, lifetimes: Floats, /) -> None: ...
 
@@ -157,7 +198,13 @@ class Species:
 
 class Population:
     def __init__(
-        self, temperature: float, scale: list[float], weight: Floats, stimulated_by_weights: bool, /
+        self,
+        temperature: float,
+        scale: list[float],
+        weight: Floats,
+        stimulated_by_weights: bool,
+        energy: Floats,
+        /,
     ) -> None: ...
 
 def weighted_rates(chunk: Chunk, species: list[Species], prefer_intensity: bool, /) -> Floats: ...

@@ -10,21 +10,23 @@ from ._engine.run import Run
 from ._job.options import Job
 from ._sources.base import Needs
 from ._sources.exomol import ExoMolList
-from ._sources.hitran import HitranList
 from ._sources.opening import open_list
 from ._sources.partition_file import read_partition_table
+from ._sources.species import tips_name, tips_range
 from ._sources.states_file import StatesFile
 
 
 def describe(job: Job) -> str:
     source = open_list(Run(job))
     states = source.states()
-    present = [one for one in source.species if states.of_species(one.index).any()] or source.species
+    present = [
+        one for one in source.species if (states.counted & states.of_species(one.index)).any()
+    ] or source.species
     rows = {
         "data set": f"{source.stem} ({source.database}, {source.molecule}) in {source.folder}",
         "species": ", ".join(f"{one.slug} ({one.mass:.6f} Da)" for one in present),
         "definition": str(source.definition.path or "none"),
-        "states": f"{states.identified.sum():,}" + " (rebuilt from the lines)" * source.self_contained,
+        "states": f"{states.counted.sum():,}" + " (rebuilt from the lines)" * source.self_contained,
     }
     for name, values, unit in (("energies", states.energy, " cm-1"), (states.j_name, states.j, "")):
         if (known := values[np.isfinite(values)]).size:
@@ -56,12 +58,7 @@ def describe(job: Job) -> str:
     else:
         rows["files"] = ", ".join(dict.fromkeys(unit.path.name for unit in source.units(Needs())))
     tables = [(path, read_partition_table(path)[0]) for path in source.partition_files.values()]
-    fallback = "TIPS" if isinstance(source, HitranList) else "the sum over the states"
+    fallback = tips_name(present[0]) if tips_range(present[0]) else "the sum over the states"
     rows["Q(T)"] = ", ".join(f"{path.name} ({t[0]:g} to {t[-1]:g} K)" for path, t in tables) or fallback
-    gases = (
-        ["air", "self"]
-        if isinstance(source, HitranList)
-        else [p.stem.rpartition("__")[2] for p in source.broadening_files().values()]
-    )
-    rows["broadeners"] = ", ".join([*gases, "Default"])
+    rows["broadeners"] = ", ".join(source.broadeners())
     return "\n".join(f"{name:12} {text}" for name, text in rows.items())

@@ -19,7 +19,8 @@ namespace {
 namespace fs = std::filesystem;
 using Row = std::array<double, 3>;
 
-constexpr double kDefaultWidth = 0.07, kDefaultExponent = 0.5;
+using px::kDefaultExponent;
+using px::kDefaultWidth;
 
 // The first `count` numbers of each row. With a `code`, only of the rows that start with it.
 std::vector<Row> read_table(const std::string& path, int count, std::string_view code = {},
@@ -240,11 +241,12 @@ LineList LineList::open_hitran(const std::string& path, const HitranOptions& opt
     }
     data->selection.low = options.min_wavenumber;
     data->selection.high = options.max_wavenumber;
-    data->broadening.self_share = options.self_share;
-    data->broadening.air_share = 1 - options.self_share;
-    data->broadening.shift_share = options.pressure_shift ? 1 - options.self_share : 0;
+    data->broadening.carried_widths = {{px::kAir, 1 - options.self_share}, {px::kSelf, options.self_share}};
+    if (options.pressure_shift && options.self_share < 1)
+      data->broadening.carried_shifts = {{px::kAir, 1 - options.self_share}};
+    const px::RecordFormat format;
     px::Control control(options.threads);
-    px::Pass(nullptr, 0, {data.get()}).read_text({path}, {true}, nullptr, control);
+    px::Pass(nullptr, 0, {data.get()}).read_text({path}, {&format}, nullptr, control);
     return LineList(data);
   });
 }
@@ -265,7 +267,8 @@ LineList LineList::from_arrays(const LineArrays& in) {
       data->ids.push_back(i);
     }
     // The columns for HITRAN's air width serve for any width that a line carries.
-    data->broadening.air_share = px::kBarPerAtm;
+    data->broadening.carried_widths = {{px::kAir, px::kBarPerAtm}};
+    data->broadening.last_width = 0;
     px::Chunk lines;
     for (std::size_t i = 0; i < in.lines; ++i) {
       const double gamma = in.gamma ? in.gamma[i] : kDefaultWidth,
@@ -277,7 +280,6 @@ LineList LineList::from_arrays(const LineArrays& in) {
       lines.lower.push_back(in.lower[i]);
       lines[px::kEinsteinA].push_back(in.einstein_a[i]);
       lines[px::kAirWidth].push_back(gamma);
-      lines[px::kSelfWidth].push_back(0);
       lines[px::kAirExponent].push_back(exponent);
     }
     const px::States states("the arrays", data->ids.data(), in.energy, in.degeneracy, in.states);

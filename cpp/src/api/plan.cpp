@@ -46,8 +46,8 @@ Plan::Plan(const LineList& lines, const double* grid, std::size_t points, const 
                                                               list.broadening,
                                                               options.emission,
                                                               0});
-    if (!model->sum.profile->uses_gamma()) model->broadening.shift_share = 0;
-    const double shift = model->broadening.shift_share > 0 ? px::kShiftMargin : 0;
+    if (!model->sum.profile->uses_gamma()) model->broadening.carried_shifts.clear();
+    const double shift = model->broadening.carried_shifts.empty() ? 0 : px::kShiftMargin;
     const double reach = options.cutoff < kUnlimited ? options.cutoff * (1 + 1e-12) + shift + 1e-9 : 0;
     model->selection.low = grid[0] - reach;
     model->selection.high = grid[points - 1] + reach;

@@ -50,12 +50,12 @@ void CrossSections::fill(Part& part, const Population& population, const RowWidt
                          Lines& lines) const {
   const SpectrumModel& model = *model_;
   const size_t count = part.chunk->size();
-  if (device_)
+  if (on_device(population))
     lines.strength = part.from_device;
   else
     part.intensities.apply(population, lines.strength);
   part.intensities.finish(population, lines.strength);
-  part.widths.centres(pressure, lines.centre);
+  part.widths.centres(population.temperature, pressure, lines.centre);
   if (model.sum.profile->uses_alpha())
     part.widths.doppler(model.species, population.temperature, lines.alpha);
   else
@@ -90,7 +90,7 @@ void CrossSections::add_group(const Chunk* const* chunks, size_t count, Control&
   std::vector<double*> outs(pressures_.size());
   for (size_t t = 0; t < populations_.size(); ++t) {
     const Population& population = *populations_[t];
-    if (device_) run_device(count, population);
+    if (on_device(population)) run_device(count, population);
     for (size_t p = 0; p < outs.size(); ++p) outs[p] = out_ + (t * outs.size() + p) * points;
     auto add_at = [&](double pressure, const std::vector<double>& scales, double* const* to) {
       summation_.add(

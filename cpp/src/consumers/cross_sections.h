@@ -49,6 +49,8 @@ class CrossSections final : public Consumer {
   void add_group(const Chunk* const* chunks, std::size_t count, Control& control);
   void fill(Part& part, const Population& population, const RowWidths& rows, double pressure,
             Lines& lines) const;
+  // A device knows nothing of the lines' own energies.
+  bool on_device(const Population& population) const { return device_ && population.energy.empty(); }
   void load_device(std::size_t count);
   void run_device(std::size_t count, const Population& population);
 

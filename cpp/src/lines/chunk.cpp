@@ -2,7 +2,7 @@
 
 namespace px {
 
-const char* const kColumnNames[kColumnCount] = {
+const char* const kColumnNames[kFirstGasColumn] = {
     "wavenumber", "einstein_a",   "lower_energy", "upper_g",     "lower_g", "intensity",     "air_width",
     "self_width", "air_exponent", "air_shift",    "uncertainty", "species", "doppler_width", "lorentz_width"};
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <vector>
 
@@ -9,6 +10,9 @@
 #include "support/parallel.h"
 
 namespace px {
+
+// The most gases whose widths one list may carry, air and the molecule itself included.
+constexpr int kMaxGases = 12;
 
 // The order is part of the line store's format: add at the end.
 enum Column {
@@ -26,10 +30,24 @@ enum Column {
   kSpecies,  // 100 * molecule + isotopologue, as HITRAN numbers them
   kDopplerWidth,
   kLorentzWidth,
-  kColumnCount
+  kFirstGasColumn,  // see gas_column; NaN where a line lacks the value
+  kColumnCount = kFirstGasColumn + 4 * kMaxGases
 };
 
-extern const char* const kColumnNames[kColumnCount];
+extern const char* const kColumnNames[kFirstGasColumn];
+
+// A line's width in a gas is width * (296 / T)^exponent, and its shift is shift + slope * (T - 296).
+enum GasField { kGasWidth, kGasExponent, kGasShift, kGasShiftSlope };
+// The source numbers its other gases from 2.
+constexpr int kAir = 0, kSelf = 1;
+
+constexpr Column gas_column(int gas, GasField field) {
+  if (gas == kAir && field == kGasWidth) return kAirWidth;
+  if (gas == kAir && field == kGasExponent) return kAirExponent;
+  if (gas == kAir && field == kGasShift) return kAirShift;
+  if (gas == kSelf && field == kGasWidth) return kSelfWidth;
+  return Column(kFirstGasColumn + 4 * gas + field);
+}
 
 // Some ten thousand lines. A column that the source does not have is empty.
 struct Chunk {
@@ -40,6 +58,12 @@ struct Chunk {
   bool has(Column column) const { return !columns[column].empty(); }
   Buffer<double>& operator[](Column column) { return columns[column]; }
   const Buffer<double>& operator[](Column column) const { return columns[column]; }
+
+  // NaN if the chunk lacks the column.
+  double gas_value(int gas, GasField field, std::size_t line) const {
+    const Buffer<double>& column = columns[gas_column(gas, field)];
+    return column.empty() ? NAN : column[line];
+  }
 
   void clear();
   void prepend(const Chunk& other);

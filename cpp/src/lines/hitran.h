@@ -1,13 +1,12 @@
-// HITRAN's 160-character records, and the states that their quanta name.
+// The lines of a HITRAN table, and the states that their quanta name.
 #pragma once
 
-#include <array>
 #include <string_view>
 #include <unordered_map>
 #include <vector>
 
 #include "io/rows.h"
-#include "lines/chunk.h"
+#include "lines/record.h"
 
 namespace px {
 
@@ -23,17 +22,21 @@ struct Mention {
   bool operator==(const Mention& other) const { return !std::memcmp(this, &other, sizeof other); }
 };
 
-// Every distinct mention in a line list.
+// Every distinct mention in the lines from `low` to `high` cm-1.
 class Mentions {
  public:
-  explicit Mentions(bool upper_needs_branch) : branch_(upper_needs_branch) {}
+  explicit Mentions(bool upper_needs_branch, double low = -HUGE_VAL, double high = HUGE_VAL)
+      : branch_(upper_needs_branch), low_(low), high_(high) {}
 
-  RowReport read(const TextSpec& spec, bool skip_bad_rows, Control& control);
-  std::uint32_t state_of(std::string_view record, bool upper, double species, double energy, double g) const;
+  RowReport read(const TextSpec& spec, const RecordFormat& format, bool skip_bad_rows, Control& control);
+  // 0 for a line outside the range, which no consumer may then select.
+  std::uint32_t state_of(const Record& record, bool upper) const;
 
   std::vector<Mention> mentions;
   std::vector<double> energies;       // as first met; NaN where unknown
+  std::vector<std::int64_t> lines;    // that make each mention
   std::vector<std::uint32_t> states;  // set by the caller, one for each mention
+  std::uint64_t lines_outside = 0;
 
  private:
   struct Hash {
@@ -41,18 +44,23 @@ class Mentions {
       return std::hash<std::string_view>()({reinterpret_cast<const char*>(&mention), sizeof mention});
     }
   };
-  Mention mention(std::string_view record, bool upper, double species, double energy, double g) const;
+  Mention mention(const Record& record, bool upper) const;
+  bool covers(const Record& record) const {
+    return record[kWavenumber] >= low_ && record[kWavenumber] <= high_;
+  }
 
   bool branch_;
+  double low_, high_;
   std::unordered_map<Mention, std::uint32_t, Hash> index_;
 };
 
 struct HitranParser {
-  const Mentions* mentions = nullptr;  // with these, lines are linked to states
+  const RecordFormat* format;
+  const Mentions* mentions;  // with these, lines are linked to states
   void operator()(std::string_view record, Chunk& chunk) const;
 };
 
-// 100 * molecule + isotopologue of the first record, or 0 if there is none.
-int first_species(const TextSpec& spec);
+// The lines of the first piece of the file that has any.
+Chunk first_records(const TextSpec& spec, const RecordFormat& format, bool skip_bad_rows);
 
 }  // namespace px

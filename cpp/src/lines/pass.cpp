@@ -18,11 +18,40 @@ void drop_not_positive(Chunk& chunk, Chunk& spare) {
   std::swap(chunk, spare);
 }
 
+void widen(std::vector<Extent>& extents, const Extent& more) {
+  for (Extent& extent : extents)
+    if (extent.species == more.species) {
+      extent = {more.species, std::min(extent.low, more.low), std::max(extent.high, more.high),
+                extent.lines + more.lines};
+      return;
+    }
+  extents.push_back(more);
+}
+
+void widen(std::vector<Extent>& extents, const Chunk& chunk) {
+  const Buffer<double>&species = chunk[kSpecies], &wavenumber = chunk[kWavenumber];
+  for (std::size_t i = 0; i < species.size(); ++i)
+    widen(extents, Extent{static_cast<int>(species[i]), wavenumber[i], wavenumber[i], 1});
+}
+
 }  // namespace
 
+std::vector<Extent> stored_extents(const Store& store, const Control& control) {
+  std::vector<Extent> extents;
+  Buffer<char> bytes;
+  Chunk chunk;
+  for (std::size_t block = 0; block < store.index().size(); ++block) {
+    control.check();
+    store.load(block, SIZE_MAX, bytes, chunk);
+    if (chunk.has(kWavenumber)) widen(extents, chunk);
+  }
+  return extents;
+}
+
 ReadReport Pass::read_text(const TextSpec& spec, const ReadOptions& options, Store* keep, Control& control) {
-  if (options.hitran)
-    return read_rows(spec, HitranParser{options.mentions}, options.skip_bad_rows, keep, control);
+  if (options.records)
+    return read_rows(spec, HitranParser{options.records, options.mentions}, options.skip_bad_rows, keep,
+                     control);
   if (!states_) throw InputError(spec.path + ": transitions need a states table");
   const TransitionParser parser(*states_, options.doppler_column, options.lorentz_column);
   return read_rows(spec, parser, options.skip_bad_rows, keep, control);
@@ -65,12 +94,16 @@ void Pass::finish_batch(Store* keep, ReadReport& report, Control& control) {
                                            [](const Consumer* c) { return c->needs_order(); });
   const std::size_t read = batch_.lines();
   scratch_.resize(control.threads);
+  std::vector<std::vector<Extent>> extents(batch_.count);
   parallel_for(control, batch_.count, [&](std::size_t i, int worker) {
     Chunk& chunk = batch_.chunks[i];
     if (states_) states_->link(chunk);
     drop_not_positive(chunk, scratch_[worker]);
     if (ordered) sort_chunk(chunk, scratch_[worker]);
+    widen(extents[i], chunk);
   });
+  for (const std::vector<Extent>& of_chunk : extents)
+    for (const Extent& extent : of_chunk) widen(report.extents, extent);
   report.lines += read;
   report.not_positive += read - batch_.lines();
   if (ordered) separate_chunks(batch_, spare_, control);

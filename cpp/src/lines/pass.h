@@ -11,14 +11,25 @@
 namespace px {
 
 struct ReadOptions {
-  bool hitran = false;
+  const RecordFormat* records = nullptr;  // null for a transitions file
   const Mentions* mentions = nullptr;
   int doppler_column = -1, lorentz_column = -1;
   bool skip_bad_rows = false;
 };
 
+// The wavenumbers that the lines of one species cover.
+struct Extent {
+  int species;
+  double low, high;
+  std::uint64_t lines;
+};
+
+// Empty for lines that do not name their species.
+std::vector<Extent> stored_extents(const Store& store, const Control& control);
+
 struct ReadReport : RowReport {
   std::uint64_t lines = 0, not_positive = 0;
+  std::vector<Extent> extents;
 };
 
 class Pass {

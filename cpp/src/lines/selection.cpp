@@ -4,14 +4,28 @@
 #include <numeric>
 
 namespace px {
+namespace {
+
+std::uint64_t lines_without_width(const Chunk& chunk, int gas) {
+  std::uint64_t count = 0;
+  for (std::size_t i = 0; i < chunk.size(); ++i)
+    count +=
+        !(chunk.gas_value(gas, kGasWidth, i) > 0) || (std::isnan(chunk.gas_value(kAir, kGasExponent, i)) &&
+                                                      std::isnan(chunk.gas_value(gas, kGasExponent, i)));
+  return count;
+}
+
+}  // namespace
 
 void SelectionCounts::add(const SelectionCounts& other) {
   kept += other.kept;
   other_species += other.other_species;
   unknown_energy += other.unknown_energy;
   uncertain += other.uncertain;
-  filtered.resize(std::max(filtered.size(), other.filtered.size()));
-  for (std::size_t i = 0; i < other.filtered.size(); ++i) filtered[i] += other.filtered[i];
+  for (const auto list : {&SelectionCounts::filtered, &SelectionCounts::without_width}) {
+    (this->*list).resize(std::max((this->*list).size(), (other.*list).size()));
+    for (std::size_t i = 0; i < (other.*list).size(); ++i) (this->*list)[i] += (other.*list)[i];
+  }
 }
 
 const Chunk* Selector::apply(const Chunk& chunk, Chunk& copy, SelectionCounts& tally) const {
@@ -73,6 +87,8 @@ const std::vector<const Chunk*>& Selector::apply(const Batch& batch, const Contr
   std::vector<SelectionCounts> tallies(batch.count);
   parallel_for(control, batch.count, [&](std::size_t i, int) {
     chosen_[i] = apply(batch.chunks[i], copies_.chunks[i], tallies[i]);
+    for (const int gas : selection_.gases)
+      tallies[i].without_width.push_back(chosen_[i] ? lines_without_width(*chosen_[i], gas) : 0);
   });
   for (const SelectionCounts& tally : tallies) counts.add(tally);
   chosen_.erase(std::remove(chosen_.begin(), chosen_.end(), nullptr), chosen_.end());

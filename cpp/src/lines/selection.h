@@ -22,12 +22,13 @@ struct Selection {
   bool needs_energy = false;
   double max_uncertainty = HUGE_VAL;  // of the line itself
   std::vector<StateFilter> filters;
+  std::vector<int> gases;  // chooses nothing: kept lines that lack a width in one are counted
 };
 
 // Lines outside the range are not counted: they are whatever the other counts leave over.
 struct SelectionCounts {
   std::uint64_t kept = 0, other_species = 0, unknown_energy = 0, uncertain = 0;
-  std::vector<std::uint64_t> filtered;
+  std::vector<std::uint64_t> filtered, without_width;  // for each filter, and each gas
 
   void add(const SelectionCounts& other);
 };

@@ -16,6 +16,8 @@ constexpr double kC2 = kPlanck * kLightSpeed / kBoltzmann;
 
 constexpr double kReferenceTemperature = 296;  // K
 constexpr double kBarPerAtm = 1.01325;
+// The width per bar at 296 K, and its exponent, of a line that has no other.
+constexpr double kDefaultWidth = 0.07, kDefaultExponent = 0.5;
 // A plan, which does not know its pressures, allows for pressure shifts of this many cm-1.
 constexpr double kShiftMargin = 100;
 

@@ -66,10 +66,14 @@ void Intensities::apply(const Population& population, Buffer<double>& out) const
 
   const Buffer<double>& weight = population.weight;
   const bool by_weights = !emission_ && population.stimulated_by_weights;
-  for (std::size_t i = 0; i < count; ++i) {
-    const double start = weight[emission_ ? chunk.upper[i] : chunk.lower[i]];
-    out[i] = amplitude_[i] * (by_weights ? start - weight[chunk.upper[i]] : start);
-  }
+  auto weight_of = [&](std::size_t line, bool upper) {
+    const std::uint32_t state = upper ? chunk.upper[line] : chunk.lower[line];
+    if (population.energy.empty() || weight[state] == 0) return weight[state];
+    const double own = chunk[kLowerEnergy][line] + (upper ? chunk[kWavenumber][line] : 0);
+    return weight[state] * std::exp(c2_over_t * (population.energy[state] - own));
+  };
+  for (std::size_t i = 0; i < count; ++i)
+    out[i] = amplitude_[i] * (weight_of(i, emission_) - (by_weights ? weight_of(i, true) : 0));
   if (!by_weights) product(count, out.data(), nullptr, stimulating, c2_over_t, 1, out.data());
 }
 

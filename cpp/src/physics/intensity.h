@@ -23,6 +23,9 @@ struct Population {
   std::vector<double> scale;  // per species: the abundance, divided by Q if `weight` is empty
   Buffer<double> weight;      // per state, its share of the molecules over its degeneracy
   bool stimulated_by_weights = false;
+  // Per state, for states rebuilt from lines. A line's own energies differ a little from its states',
+  // so its weights are moved to them by a Boltzmann factor; the difference of two would be far off otherwise.
+  Buffer<double> energy = {};
 };
 
 // g'A of each line. Where the source gives S, that is used if asked for, or if A or g' is missing.

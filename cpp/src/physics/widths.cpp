@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "physics/constants.h"
 #include "physics/kernels.h"
 
 namespace px {
@@ -25,9 +24,50 @@ RowWidths row_widths(const Broadening& broadening, double temperature) {
   return widths;
 }
 
+void Widths::prepare_carried_widths() {
+  const Chunk& chunk = *chunk_;
+  const std::size_t count = chunk.size();
+  std::size_t used = 0, by_air_exponent = SIZE_MAX;
+  for (const CarriedGas& gas : broadening_->carried_widths) {
+    // Gases that all go by air's exponent share a term, and so one exponential a line.
+    const bool shares =
+        std::isnan(gas.exponent) && (gas.gas == kAir || !chunk.has(gas_column(gas.gas, kGasExponent)));
+    const bool is_new = !shares || by_air_exponent == SIZE_MAX;
+    if (shares && is_new) by_air_exponent = used;
+    if (is_new && ++used > terms_.size()) terms_.emplace_back();
+    Term& term = terms_[shares ? by_air_exponent : used - 1];
+    if (is_new) term.width.assign(count, 0.0);
+    term.exponent.resize(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      double width = chunk.gas_value(gas.gas, kGasWidth, i), exponent = gas.exponent;
+      if (std::isnan(exponent) && width > 0) exponent = chunk.gas_value(gas.gas, kGasExponent, i);
+      if (std::isnan(exponent)) exponent = chunk[kAirExponent][i];
+      if (!(width > 0)) width = chunk[kAirWidth][i];
+      term.width[i] += gas.share * (width > 0 ? width : broadening_->last_width);
+      term.exponent[i] = std::isnan(exponent) ? kDefaultExponent : exponent;
+    }
+  }
+  terms_.resize(used);
+}
+
+void Widths::prepare_shifts() {
+  for (const GasField field : {kGasShift, kGasShiftSlope}) {
+    Buffer<double>& sum = field == kGasShift ? shift_ : shift_slope_;
+    sum.clear();
+    for (const CarriedGas& gas : broadening_->carried_shifts) {
+      const Buffer<double>& values = (*chunk_)[gas_column(gas.gas, field)];
+      if (sum.empty()) sum.assign(values.size(), 0.0);
+      for (std::size_t i = 0; i < values.size(); ++i)
+        sum[i] += std::isnan(values[i]) ? 0 : gas.share * values[i];
+    }
+  }
+}
+
 void Widths::prepare(const Chunk& chunk, const Broadening& broadening) {
   chunk_ = &chunk;
   broadening_ = &broadening;
+  prepare_carried_widths();
+  prepare_shifts();
   rows_.resize(broadening.tables.size());
   for (std::size_t t = 0; t < rows_.size(); ++t) {
     const BroadeningTable& table = broadening.tables[t];
@@ -75,13 +115,13 @@ void Widths::lorentz(const RowWidths& rows, double temperature, double pressure,
     out = chunk[kLorentzWidth];
   } else {
     out.assign(count, 0.0);
-    if (model.air_share > 0 || model.self_share > 0) {
-      for (std::size_t i = 0; i < count; ++i)
-        out[i] = model.air_share * chunk[kAirWidth][i] + model.self_share * chunk[kSelfWidth][i];
+    scratch_.resize(terms_.empty() ? 0 : count);
+    for (const Term& term : terms_) {
       // (296 / T)^n has the form of a Boltzmann factor with n for the energy.
-      physics_kernels().thermal_product(count, out.data(), chunk[kAirExponent].data(), nullptr,
+      physics_kernels().thermal_product(count, term.width.data(), term.exponent.data(), nullptr,
                                         std::log(temperature / kReferenceTemperature), pressure / kBarPerAtm,
-                                        out.data());
+                                        scratch_.data());
+      for (std::size_t i = 0; i < count; ++i) out[i] += scratch_[i];
     }
     for (std::size_t t = 0; t < rows.size(); ++t) {
       const double* widths = rows[t].data();
@@ -97,13 +137,13 @@ void Widths::lorentz(const RowWidths& rows, double temperature, double pressure,
     for (std::size_t i = 0; i < count; ++i) out[i] += model.lifetime_width[chunk.upper[i]];
 }
 
-void Widths::centres(double pressure, Buffer<double>& out) const {
+void Widths::centres(double temperature, double pressure, Buffer<double>& out) const {
   const Chunk& chunk = *chunk_;
   out.resize(chunk.size());
   std::memcpy(out.data(), chunk[kWavenumber].data(), chunk.size() * sizeof(double));
-  if (broadening_->shift_share == 0) return;
-  const double factor = broadening_->shift_share * pressure / kBarPerAtm;
-  for (std::size_t i = 0; i < out.size(); ++i) out[i] += factor * chunk[kAirShift][i];
+  const double atmospheres = pressure / kBarPerAtm, warming = temperature - kReferenceTemperature;
+  for (std::size_t i = 0; i < shift_.size(); ++i) out[i] += atmospheres * shift_[i];
+  for (std::size_t i = 0; i < shift_slope_.size(); ++i) out[i] += atmospheres * warming * shift_slope_[i];
 }
 
 }  // namespace px

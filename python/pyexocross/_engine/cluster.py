@@ -185,5 +185,5 @@ def gather(run: Run, source: LineList, gatherers: Sequence[Gatherer], stage: str
             bar.show(done)
     for path, chain in links.items():
         _core.check_stream_crcs(os.fsencode(path), chain)
-    source.check_read(reading.rows)
+    reading.check(source, combined_needs(gatherers))
     return reading

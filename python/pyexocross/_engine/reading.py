@@ -14,7 +14,7 @@ from typing import Any
 
 from .. import _core
 from .._errors import DamagedStoreError
-from .._sources.base import LineList, Needs, Unit
+from .._sources.base import Extent, LineList, Needs, Unit
 from . import cache
 from .run import Run
 
@@ -47,8 +47,15 @@ class Reading:
 
     counts: Counter[str] = field(default_factory=Counter)
     rows: Counter[Path] = field(default_factory=Counter)  # in each file
+    extents: dict[Unit, list[Extent]] = field(default_factory=dict)
+
+    def check(self, source: LineList, needs: Needs) -> None:
+        """Let the list compare what the pass found with what it expects."""
+        source.check_read(self.rows)
+        source.check_extents(self.extents, needs)
 
     def add(self, run: Run, unit: Unit, report: Report) -> None:
+        self.extents[unit] = [Extent(*values) for values in report.get("extents", ())]
         self.rows[unit.path] += report["lines"] + report["skipped"]
         self.counts.update(
             read=report["lines"] + report["skipped"],
@@ -70,7 +77,8 @@ def combined_needs(gatherers: Sequence[Gatherer]) -> Needs:
 class _Reader:
     def __init__(self, run: Run, source: LineList, needs: Needs) -> None:
         self.run, self.source, self.needs = run, source, needs
-        self.folder = cache.folder_of(run.job) if source.cacheable else None
+        self.cacheable = source.may_cache(needs)
+        self.folder = cache.folder_of(run.job) if self.cacheable else None
         self.refresh = run.job.refresh
 
     def read(self, into: _core.Pass, unit: Unit, tick: Callable[[float], None]) -> Report:
@@ -78,7 +86,7 @@ class _Reader:
         identity, sources = source.cache_identity(unit, needs)
         identity += [unit.member, unit.begin, unit.end, run.job.on_bad_line]
         name = cache.entry_name(unit.path, identity, cache.LINES_SUFFIX)
-        store = (source.kept or {}).get(name)
+        store = (source.kept or {}).get(name) if self.cacheable else None
         if store is None and self.folder and not self.refresh:
             store = cache.open_entry(run, self.folder / name, cache.stamp(sources))
         if store is not None and not store.failure:
@@ -86,6 +94,8 @@ class _Reader:
             run.work(lambda: into.read_store(found, needs.low, needs.high, run.control), tick)
             run.record(f"read {unit.path} from the cache")
             report: Report = json.loads(store.note)["report"]
+            if "extents" not in report and source.wants_extents():  # The first release did not note them.
+                report["extents"] = run.work(lambda: found.extents(run.control))
             return report
 
         def from_source(keep: _core.Store | None) -> Report:
@@ -99,7 +109,7 @@ class _Reader:
         if self.folder:
             with cache.new_entry(run, self.folder / name) as keep:
                 return from_source(keep)
-        if source.kept is None or store is not None or not source.cacheable:
+        if source.kept is None or store is not None or not self.cacheable:
             return from_source(None)
         room = run.job.max_memory * 1e6 - sum(kept.memory_used for kept in list(source.kept.values()))
         keep = _core.Store(max(int(room), 0))
@@ -153,7 +163,7 @@ def read_here(
     reading = Reading()
     for unit, report in zip(units, reports, strict=True):
         reading.add(run, unit, report)
-    source.check_read(reading.rows)
+    reading.check(source, needs)
     for gatherer, partial in zip(gatherers, partials, strict=True):
         gatherer.merge(partial)
     return reading

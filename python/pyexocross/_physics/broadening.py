@@ -12,10 +12,9 @@ from .._engine.run import Run
 from .._errors import InputError
 from .._job.options import Job
 from .._sources.base import LineList
-from .._sources.hitran import HitranList
 from .broad_file import GasTable, read_broad_file
 
-DEFAULT_GAS = (0.07, 0.5)  # cm-1/bar at 296 K, and the temperature exponent
+DEFAULT_GAS = (_core.DEFAULT_WIDTH, _core.DEFAULT_EXPONENT)  # cm-1/bar at 296 K, and the temperature exponent
 _SOURCES = {"N": _core.WidthSource.physical, "Y": _core.WidthSource.constant, "U": _core.WidthSource.column}
 # Methane in hydrogen (Hartmann et al. 2002): from each distance on, a factor and a decay length.
 _HARTMANN = ((26.0, 8.72, 12.0), (60.0, 0.0684, 393.0))
@@ -64,6 +63,10 @@ def _join(gases: Sequence[tuple[GasTable, float]]) -> list[_core.BroadeningTable
     return tables + ([_core.BroadeningTable(gammas, exponents, [], joint)] if simple else [])
 
 
+def _gas_name(source: LineList, name: str) -> str:
+    return "air" if name.lower() == "default" and source.carried_gases() else name.lower()
+
+
 def mixture(
     run: Run,
     source: LineList,
@@ -72,35 +75,40 @@ def mixture(
     exponents: Sequence[float] = (),
 ) -> _core.Broadening:
     """Return the pressure broadening by a mixture; the user's values, if any, replace each gas's."""
-    broadening, gases = _core.Broadening(), []
-    own = ("air", "self") if isinstance(source, HitranList) else ()
+    broadening, tables, carried = _core.Broadening(), [], source.carried_gases()
     for i, (name, share) in enumerate(shares):
-        gas, path = name.lower(), None if own else source.broadening_file(name)
+        gas, exponent = _gas_name(source, name), exponents[i] if exponents else None
         if gammas or gas == "default":
-            constant = (
+            width, power = (
                 gammas[i] if gammas else DEFAULT_GAS[0],
-                exponents[i] if exponents else DEFAULT_GAS[1],
+                DEFAULT_GAS[1] if exponent is None else exponent,
             )
-            gases.append(
-                (GasTable(np.array(constant[:1]), np.array(constant[1:]), [], np.zeros(0, np.int64)), share)
-            )
-        elif gas in own and not exponents:
-            setattr(broadening, f"{gas}_share", getattr(broadening, f"{gas}_share") + share)
-        elif gas in own:
-            raise InputError("with HITRAN's own widths, NBroadening needs GammaBroadening too")
-        elif path:
+            tables.append((GasTable(np.array([width]), np.array([power]), [], np.zeros(0, np.int64)), share))
+        elif gas in carried:
+            own = _core.CarriedGas(carried[gas].number, share, math.nan if exponent is None else exponent)
+            broadening.carried_widths += [own] if share else []
+        elif path := None if carried else source.broadening_file(name):
             source.inputs.add(path)
             table = read_broad_file(run, source, name, path, DEFAULT_GAS)
-            if exponents:
-                table.exponent[:] = exponents[i]
-            gases.append((table, share))
+            if exponent is not None:
+                table.exponent[:] = exponent
+            tables.append((table, share))
         else:
-            known = [*own] or [path.stem.rpartition("__")[2] for path in source.broadening_files().values()]
             raise InputError(
-                f"{source.folder}: no broadening data for '{name}'; the broadeners are {', '.join([*known, 'Default'])}"
+                f"{source.folder}: no broadening data for '{name}'; the broadeners are {', '.join(source.broadeners())}"
             )
-    broadening.tables = _join(gases)
+    broadening.tables = _join(tables)
     return broadening
+
+
+def _shifts(source: LineList, shares: Sequence[tuple[str, float]]) -> list[_core.CarriedGas]:
+    carried = source.carried_gases()
+    gases = [(carried.get(_gas_name(source, name)), share) for name, share in shares]
+    return [
+        _core.CarriedGas(gas.number, share, math.nan)
+        for gas, share in gases
+        if gas and gas.has_shifts and share
+    ]
 
 
 def job_broadening(run: Run, source: LineList) -> _core.Broadening:
@@ -116,8 +124,7 @@ def job_broadening(run: Run, source: LineList) -> _core.Broadening:
             _SOURCES[job.lorentzian_hwhm_yn or "N"],
             job.gamma_hwhm or 0,
         )
-        if isinstance(source, HitranList) and job.pressure_shift:
-            broadening.shift_share = sum(share for name, share in shares if name.lower() == "air")
+        broadening.carried_shifts = _shifts(source, shares) if job.pressure_shift else []
     if profile.uses_alpha and "Doppler" not in job.profile:
         broadening.doppler, broadening.doppler_constant = (
             _SOURCES[job.doppler_hwhm_yn or "N"],

@@ -21,6 +21,7 @@ _CHOSEN = {
     "other_species": "the choice of species",
     "unlabelled": "the need for labels",
 }
+_NO_WIDTH = "no width in "  # starts the count of lines that are used all the same
 
 
 def _quantum_filter(label: Label, pairs: tuple[tuple[str, str], ...]) -> _core.StateFilter:
@@ -42,6 +43,7 @@ class Filters:
         self.selection = source.selection()
         self.selection.low, self.selection.high = low, high
         self._reasons: list[str] = []
+        self._gases: list[str] = []
 
     @property
     def needs_states(self) -> bool:
@@ -65,11 +67,18 @@ class Filters:
         self.require_states("uncertainty", (uncertainty >= 0) & (uncertainty <= most))
 
     def limit_quanta(self, wanted: QuantumFilter) -> None:
+        if wanted:
+            self._source.states().load_labels([name for name, _ in wanted])
         for name, pairs in wanted:
             label = self._source.states().label(name)
             if pairs:
                 self.selection.add_filter(_quantum_filter(label, pairs))
                 self._reasons.append(f"QNsFilter {name}")
+
+    def count_missing_widths(self, broadening: _core.Broadening) -> None:
+        names = {gas.number: name for name, gas in self._source.carried_gases().items()}
+        self.selection.gases = list(dict.fromkeys(gas.gas for gas in broadening.carried_widths))
+        self._gases = [names[number] for number in self.selection.gases]
 
     def tally(self, counts: _core.SelectionCounts) -> Counter[str]:
         tally = Counter(
@@ -79,11 +88,22 @@ class Filters:
             uncertainty=counts.uncertain,
         )
         tally.update(dict(zip(self._reasons, counts.filtered, strict=False)))
+        tally.update({_NO_WIDTH + gas: n for gas, n in zip(self._gases, counts.without_width, strict=False)})
         return tally
 
 
 def account(run: Run, title: str, read: Counter[str], tally: Counter[str]) -> dict[str, int]:
     """Log where the lines went, and return the counts. Refuses filters that leave nothing."""
+    tally = tally.copy()
+    for reason in [reason for reason in tally if reason.startswith(_NO_WIDTH)]:
+        gas, count = reason.removeprefix(_NO_WIDTH), tally.pop(reason)
+        default = f"{_core.DEFAULT_WIDTH:g} cm-1/bar, or the exponent {_core.DEFAULT_EXPONENT:g}"
+        if count:
+            run.warn(
+                f"{title}: {count:,} of {tally['used']:,} lines have no width or exponent in {gas}, and take "
+                + (default if gas == "air" else "those in air")
+                + "; gamma_broadening and n_broadening give your own to all lines"
+            )
     dropped = {
         reason: int(count) for reason, count in (read + tally).items() if reason not in ("read", "used")
     }

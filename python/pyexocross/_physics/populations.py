@@ -13,9 +13,11 @@ from .._errors import InputError
 from .._job.options import Job
 from .._result import Condition
 from .._sources.base import LineList
-from .._sources.states import States, joint_classes
+from .._sources.species import Isotopologue
+from .._sources.states import States
 from .._text import field_number, table_rows
 from .._types import Flags, Floats
+from .vibronic import vibronic_energies
 
 NO_WEIGHTS = np.zeros(0)
 
@@ -62,16 +64,6 @@ def _read_state_values(path: Path, states: States) -> Floats:
     return values
 
 
-def _vibronic_energies(states: States, labels: tuple[str, ...]) -> Floats:
-    """Return the lowest energy among the states that share the labels; NaN where one is missing."""
-    classes = [states.label(name).classes() for name in labels]
-    usable = states.identified & np.all([column >= 0 for column in classes], axis=0)
-    band = joint_classes([*classes, *([states.species] if states.species.size else [])], len(states))
-    lowest = np.full(band.max() + 1, np.inf)
-    np.minimum.at(lowest, band[usable], states.energy[usable])
-    return np.where(usable, lowest[band], np.nan)
-
-
 def weights_from_populations(states: States, populations: Floats, origin: object) -> Floats:
     """Turn each state's population into its share of the whole, over its degeneracy."""
     if (
@@ -82,7 +74,17 @@ def weights_from_populations(states: States, populations: Floats, origin: object
         raise InputError(f"{origin}: give {len(states)} finite values, none negative and not all 0")
     if (empty := (populations > 0) & (states.g == 0)).any():
         raise InputError(f"{origin}: state {states.ids[empty][0]} has a population but a degeneracy of 0")
-    weights: Floats = populations / populations.sum() / np.where(states.g > 0, states.g, 1)
+    degeneracy = np.where(states.g > 0, states.g, 1)
+    if states.counts_as is None:
+        weights: Floats = populations / populations.sum() / degeneracy
+        return weights
+    # A level that has no population of its own has the sum of its parts'.
+    is_level = states.counts_as == np.arange(len(states))
+    of_parts = np.bincount(states.counts_as, populations * ~is_level, len(states))
+    levels = np.where(is_level, np.where(populations > 0, populations, of_parts), 0)
+    inherited = states.of_level(np.where(is_level, levels, 0) / degeneracy)
+    inherits = is_level | ((populations == 0) & states.of_level(populations > 0))
+    weights = np.where(inherits, inherited, populations / degeneracy) / levels.sum()
     return weights
 
 
@@ -100,17 +102,29 @@ class Populations:
             [source.abundance(one) / source.partition(one, temperatures) for one in source.species]
         ).T
         return [
-            _core.Population(temperature, source.per_species(scale.tolist(), 0.0), NO_WEIGHTS, False)
+            _core.Population(
+                temperature, source.per_species(scale.tolist(), 0.0), NO_WEIGHTS, False, NO_WEIGHTS
+            )
             for temperature, scale in zip(temperatures, scales, strict=True)
         ]
 
     def weighted(self, temperature: float, weights: Floats) -> _core.Population:
         source, job = self._source, self._run.job
-        scale = source.per_species([source.abundance(one) for one in source.species], 0.0)
+        scale = [source.abundance(one) * self._share_present(one, temperature) for one in source.species]
         # With two temperatures, the model's stimulated emission is that of the populations.
-        return _core.Population(
-            temperature, scale, weights, job.nlte_method == "T" or job.stimulated_emission == "populations"
-        )
+        by_weights = job.nlte_method == "T" or job.stimulated_emission == "populations"
+        energies = source.states().energy if source.self_contained else NO_WEIGHTS
+        return _core.Population(temperature, source.per_species(scale, 0.0), weights, by_weights, energies)
+
+    def _share_present(self, one: Isotopologue, temperature: float) -> float:
+        """Weights are normalised over the states that they cover, which in LTE hold this share of Q."""
+        source, states = self._source, self._source.states()
+        if source.has_all_states or not source.has_states_of(one):
+            return 1.0
+        rows = states.counted & states.of_species(one.index)
+        rows &= True if self.left_out is None else ~self.left_out
+        present = states.g[rows] @ np.exp(-_core.C2 * states.energy[rows] / temperature)
+        return float(present / source.partition(one, [temperature])[0])
 
     def _file(self) -> Path:
         job = self._run.job
@@ -127,48 +141,72 @@ class Populations:
         weights = np.zeros(len(states))
         for one in self._source.species:
             own = states.of_species(one.index) & ~np.isnan(exponent) & (density > 0)
-            if (states.g[own] > 0).any():
-                factor = density[own] * np.exp(exponent[own].min() - exponent[own])
-                weights[own] = factor / (factor * states.g[own]).sum()
+            counted = own & states.counted
+            if (states.g[counted] > 0).any():
+                weights[own] = density[own] * np.exp(exponent[counted].min() - exponent[own])
+                weights[own] /= weights[counted] @ states.g[counted]
         if not weights.any():
             raise InputError(f"{states.origin}: no state with a population has all of the vibrational labels")
         return weights
 
-    def _out_of_lte(self) -> list[_core.Population]:
-        run, job, states = self._run, self._run.job, self._source.states()
-        require_memory(
-            8 * len(states) * len(self.conditions), "the states' populations", "ask for fewer temperatures"
+    def _vibronic(self, states: States) -> Floats:
+        """Return each state's vibronic energy, and leave out the states that have none."""
+        run, job, source = self._run, self._run.job, self._source
+        vibrational, rotational = (
+            tuple(name for name in labels if name.lower() != "nan")
+            for labels in (job.vib_label, job.rot_label)
         )
-        if job.nlte_method == "P":
-            weights = weights_from_populations(states, _read_state_values(self._file(), states), self._file())
-            return [self.weighted(temperature, weights) for temperature in job.temperatures]
-
-        def named(labels: tuple[str, ...]) -> tuple[str, ...]:
-            return tuple(name for name in labels if name.lower() != "nan")
-
-        for name in named(job.rot_label):
+        states.load_labels(vibrational + rotational)
+        for name in rotational:
             states.label(name)
-        if named(job.vib_label):
-            vibronic = _vibronic_energies(states, named(job.vib_label))
+        if vibrational:
+            bands = vibronic_energies(states, vibrational, source.has_all_states)
+            energy = bands.energy
+            if bands.estimated:
+                run.say(f"{bands.estimated:,} bands lack their low J, and their origins are extrapolated")
+            # At equal temperatures it does not matter how the energy is divided.
+            if bands.doubtful and any(c.Tvib != c.Trot for c in self.conditions):
+                run.warn(
+                    f"{source.stem}: {bands.doubtful:,} bands lack their low J (half start at J = {bands.doubtful_j:g} or above), so "
+                    "part of their rotational energy counts as vibrational; their lines are too strong if Tvib is above Trot. "
+                    "A wider range of lines gives their origins"
+                )
         elif job.nlte_method == "T":
             raise InputError("two temperatures need vibrational labels (QNsVibLabel)")
         else:
             run.warn("no vibrational labels are given, so the whole energy counts as rotational (Erot = E)")
-            vibronic = np.where(states.identified, 0.0, np.nan)
-        unplaced = np.isnan(vibronic)
-        if unplaced.any():
+            energy = np.where(states.of_level(states.identified), 0.0, np.nan)
+        if (unplaced := np.isnan(energy)).any():
             self.left_out = unplaced
-            run.warn(
-                f"{unplaced.sum():,} states lack vibrational labels or belong to other species, and are left out"
-            )
-        if self._source.self_contained:
-            run.warn(
-                f"{self._source.stem}: the sum over states covers only the states that the lines mention"
-            )
-        density = _read_state_values(self._file(), states) if job.nlte_method == "D" else np.ones(len(states))
+            wanted = np.any([states.of_species(one.index) for one in source.species], axis=0)
+            if count := (unplaced & wanted).sum():
+                run.warn(f"{count:,} states lack vibrational labels, and are left out with their lines")
+        return energy
+
+    def _out_of_lte(self) -> list[_core.Population]:
+        job, source, states = self._run.job, self._source, self._source.states()
+        arrays = len(self.conditions) * (1 + source.self_contained)
+        require_memory(8 * len(states) * arrays, "the states' populations", "ask for fewer temperatures")
+        temperatures = [condition.Trot or condition.T or 0 for condition in self.conditions]
+        for one in filter(source.has_states_of, source.species):
+            if shortfall := source.states_shortfall(one, temperatures):
+                tied = source.tabulated_partition(one).ends
+                effect = (
+                    "are scaled by that ratio, as if the other states were in LTE"
+                    if tied
+                    else "may be far too high"
+                )
+                self._run.warn(f"{shortfall}; the populations {effect}")
+        if job.nlte_method == "P":
+            weights = weights_from_populations(states, _read_state_values(self._file(), states), self._file())
+            return [self.weighted(temperature, weights) for temperature in temperatures]
+
+        vibronic, density = self._vibronic(states), np.ones(len(states))
+        if job.nlte_method == "D":
+            listed = _read_state_values(self._file(), states)
+            density = np.where(listed > 0, listed, states.of_level(listed))
         populations = []
-        for condition in self.conditions:
-            rotational = condition.Trot or 0
+        for condition, rotational in zip(self.conditions, temperatures, strict=True):
             exponent = (states.energy - vibronic) / rotational + (
                 vibronic / condition.Tvib if condition.Tvib else 0
             )

@@ -75,9 +75,10 @@ class Spectrum:
         low, high = span or wavenumber_range(job)
         if job.cutoff:
             # No pressure shift is as large as 1 cm-1 a bar; the rest allows for rounding.
-            reach = job.cutoff * (1 + 1e-12) + (highest_pressure if broadening.shift_share else 0) + 1e-9
+            reach = job.cutoff * (1 + 1e-12) + (highest_pressure if broadening.carried_shifts else 0) + 1e-9
             low, high = points[0] - reach, points[-1] + reach
         self.filters = spectrum_filters(job, source, populations, low, high)
+        self.filters.count_missing_widths(broadening)
         by_state = broadening.needs_states() or populations.needs_states or self.filters.needs_states
         column = _core.WidthSource.column
         self.needs = Needs(

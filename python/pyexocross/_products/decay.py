@@ -57,4 +57,4 @@ class DecaySums(Gatherer):
 
     def lifetimes(self) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
-            return 1 / self.by_state[:, 0]
+            return 1 / self._source.states().level_rates(self.by_state[:, 0])

@@ -66,9 +66,16 @@ class Lifetimes(Product):
         run, source, states = self.run, self.source, self.source.states()
         counts = account(run, "lifetimes", reading.counts, self._decay.counts)
         lifetimes = self._decay.lifetimes()
-        rows = np.flatnonzero(np.any([states.of_species(one.index) for one in source.species], axis=0))
+        wanted = np.any([states.of_species(one.index) for one in source.species], axis=0)
+        rows = np.flatnonzero(states.counted & wanted)
         if source.self_contained:
-            run.warn(f"{source.stem}: the lifetimes cover only the states, and the lines, that are present")
+            run.warn(
+                f"{source.stem}: the lifetimes cover only the states, and the lines, that are present, "
+                "so they are too long where a decay is missing"
+            )
+            for one in filter(source.has_states_of, source.species):
+                if shortfall := source.states_shortfall(one, [_core.REFERENCE_TEMPERATURE]):
+                    run.warn(f"{shortfall}; the other states get no lifetime")
         if self._decay.without_rate:
             run.warn(
                 f"{self._decay.without_rate:,} lines have neither A nor a degeneracy, and add to no lifetime"

@@ -36,6 +36,7 @@ class StickSpectra(Product):
         names = (
             list(states.labels) if source.database == "ExoMolHR" else [name for name, _ in run.job.qns_filter]
         )
+        states.load_labels(names)
         self._labels: dict[str, Label] = {
             n: states.label(n) for n in names if states.find(n) != states.j_name
         }

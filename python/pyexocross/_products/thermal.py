@@ -15,10 +15,14 @@ from .._job.values import steps_between
 from .._physics.filters import account
 from .._result import Condition
 from .._sources.base import LineList
+from .._sources.species import Isotopologue
 from .._types import Floats
 from .base import Outcome, Product
 from .decay import DecaySums
 from .text import write_pairs
+
+_TRANSLATION = 2.5  # Cp/R of an ideal gas with no inner states
+_SAME_HEAT = 0.01
 
 
 class _OfTemperature(Product):
@@ -50,31 +54,70 @@ class _OfTemperature(Product):
             outcome.data[Condition()] = pd.DataFrame({"T": temperatures, self.column: values})
         return outcome
 
-    def state_sums(self, temperatures: Floats) -> Floats:
+    def only_species(self) -> Isotopologue:
         source = self.source
-        present = [one for one in source.species if source.states().of_species(one.index).any()]
+        source.states()  # This names the lines whose states cannot count.
+        present = list(filter(source.has_states_of, source.species))
         if len(present) > 1:
             raise InputError(
                 f"the list holds {', '.join(one.slug for one in present)}; name the isotopologue for a {self.column.lower()}"
             )
-        return source.state_sums((present or source.species)[0], temperatures)
+        if not present and (
+            len(source.species) > 1 or not source.tabulated_partition(source.species[0]).ends
+        ):
+            source.require_states_of(source.species[0])
+        return (present or source.species)[0]
 
 
 class PartitionFunction(_OfTemperature):
     folder_name, suffix, column, unit = "partition", ".pf", "Partition function", "dimensionless"
 
     def values(self, temperatures: Floats, reading: Reading, outcome: Outcome) -> Floats:
-        return self.state_sums(temperatures)[:, 0]
+        source, one = self.source, self.only_species()
+        if shortfall := source.states_shortfall(one, temperatures):
+            table = source.tabulated_partition(one)
+            if table.ends:
+                self.run.warn(f"{shortfall}; the result is therefore that table, and not the sum")
+                return source.partition(one, temperatures)
+            self.run.warn(f"{shortfall}, so it is too low")
+        return source.state_sums(one, temperatures)[:, 0]
 
 
 class SpecificHeat(_OfTemperature):
     folder_name, suffix, column, unit = "specific_heat", ".cp", "Specific heat", "J/(K mol)"
 
+    def _tied_to_table(self, one: Isotopologue, temperatures: Floats, internal: Floats) -> Floats:
+        """States that are missing lie high, and so matter far more here than they do to Q."""
+        table = self.source.tabulated_partition(one)
+        tabulated = table.heat_capacity(temperatures)
+        known = ~np.isnan(tabulated)
+        ratios = (internal[known] + _TRANSLATION) / (tabulated[known] + _TRANSLATION)
+        doubt = self.source.states_shortfall(one, temperatures)
+        if not doubt and (np.abs(ratios - 1) > _SAME_HEAT).any():
+            worst = np.abs(ratios - 1).argmax()
+            doubt = (
+                f"{one.slug}: the sum over states covers only the states that the lines mention, and gives "
+                f"{ratios[worst]:.3g} of the specific heat from {table.name} at {temperatures[known][worst]:g} K"
+            )
+        if not doubt:
+            return internal
+        if not known.any():
+            self.run.warn(f"{doubt}, so the specific heat lacks the others' share")
+            return internal
+        rest = "" if known.all() else ", and elsewhere lacks the other states' share"
+        span = f"{temperatures[known][0]:g} to {temperatures[known][-1]:g} K"
+        self.run.warn(f"{doubt}; from {span} the result is therefore from that table's derivatives{rest}")
+        return np.where(known, tabulated, internal)
+
     def values(self, temperatures: Floats, reading: Reading, outcome: Outcome) -> Floats:
-        total, first, second = self.state_sums(temperatures).T
+        one = self.only_species()
+        total, first, second = self.source.state_sums(one, temperatures).T
         # Where even the lowest state's factor underflows, nothing is excited.
         total = np.where(total > 0, total, 1)
-        result: Floats = _core.GAS_CONSTANT * (second / total - (first / total) ** 2 + 2.5)
+        internal = second / total - (first / total) ** 2
+        if not self.source.has_all_states:
+            internal = self._tied_to_table(one, temperatures, internal)
+        result: Floats = _core.GAS_CONSTANT * (internal + _TRANSLATION)
         return result
 
 
@@ -107,7 +150,7 @@ class CoolingFunction(_OfTemperature):
             if power.any():
                 total += (
                     self._sums(power, energy, temperatures)
-                    * source.abundance(one)
+                    * source.abundance(one, for_cooling=True)
                     / source.partition(one, temperatures)
                 )
         result: Floats = total * (_core.PLANCK * _core.LIGHT_SPEED / (4 * np.pi))

@@ -13,7 +13,7 @@ from .._engine.reading import Reading
 from .._engine.run import Run
 from .._physics.filters import account
 from .._sources.hitran import HitranList
-from .._sources.species import Isotopologue, tips
+from .._sources.species import Isotopologue
 from .._sources.states import format_width
 from .._types import Flags, Floats
 from . import text
@@ -35,7 +35,9 @@ class _DataSet:
     def __init__(self, product: ToExoMol, one: Isotopologue) -> None:
         self._product, self._one, self._run = product, one, product.run
         self._states = product.source.states()
-        self._rows = np.flatnonzero(self._states.of_species(one.index) & (self._states.g > 0))
+        self._rows = np.flatnonzero(
+            self._states.identified & self._states.of_species(one.index) & (self._states.g > 0)
+        )
         self._ids = np.zeros(len(self._states), dtype=np.int64)
         self._ids[self._rows] = np.arange(1, self._rows.size + 1)
         self._energy = self._states.energy.round(6)
@@ -44,8 +46,9 @@ class _DataSet:
         self._copies: list[tuple[Any, Floats]] = []
         self.copies = self._lines = 0
         self._highest = 0.0
-        # By twice J": the number of lines, and the sums of both widths and of the exponent.
-        self._widths = np.zeros((4, int(2 * self._states.j[self._rows].max()) + 1))
+        # For each gas, by twice J": the number of lines that have a width, and the sums of it and its exponent.
+        self._widths = {gas: np.zeros((3, int(2 * self._states.j[self._rows].max()) + 1)) for gas in _GASES}
+        self.repeats = int((~self._states.counted[self._rows]).sum())
 
     def _path(self, name: str) -> Path:
         source = self._product.source
@@ -74,15 +77,17 @@ class _DataSet:
         self._lines += upper.size
         self._highest = wavenumber[-1]
         twice_j = (2 * self._states.j[lower]).astype(np.int64)
-        for sums, name in zip(self._widths, (None, "air_width", "self_width", "air_exponent"), strict=True):
-            sums += np.bincount(twice_j, slab[name][keep] if name else None, sums.size)
+        exponent = np.nan_to_num(slab["air_exponent"][keep], nan=_core.DEFAULT_EXPONENT)
+        for gas, sums in self._widths.items():
+            width = slab[f"{gas}_width"][keep]
+            for row, values in zip(sums, (np.ones(width.size), width, exponent), strict=True):
+                row += np.bincount(twice_j, (width > 0) * values, row.size)
 
     def _write_partition(self) -> float:
         source, one = self._product.source, self._one
         temperatures = np.arange(1.0, 5001)
-        if one.global_id is not None:
-            while temperatures.size > 300 and tips(one, temperatures[-1]) is None:
-                temperatures = temperatures[:-100]
+        if ends := source.tabulated_partition(one).ends:
+            temperatures = temperatures[(temperatures >= ends[0]) & (temperatures <= ends[1])]
         text.write_pairs(
             self._run,
             self._path(f"{self._stem}.pf"),
@@ -93,18 +98,25 @@ class _DataSet:
         return float(temperatures[-1])
 
     def _write_broadening(self) -> dict[str, Any]:
-        twice_j = np.flatnonzero(self._widths[0])
-        means = self._widths[1:, twice_j] / self._widths[0, twice_j]
         described: dict[str, Any] = {
-            "default_Lorentzian_half-width": 0.07,
-            "default_temperature_exponent": 0.5,
+            "default_Lorentzian_half-width": _core.DEFAULT_WIDTH,
+            "default_temperature_exponent": _core.DEFAULT_EXPONENT,
         }
-        for gas, width in zip(_GASES, means / _core.BAR_PER_ATM, strict=False):
+        for gas, sums in self._widths.items():
+            twice_j = np.flatnonzero(sums[0])
+            if not twice_j.size:
+                continue
+            width, exponent = sums[1:, twice_j] / sums[0, twice_j]
             name = f"{self._one.slug}__{gas}.broad"
             j_column = text.numbers("7.1f" if (twice_j % 2).any() else "7d", twice_j / 2)
             rows = text.format_rows(
                 self._run,
-                [text.texts(["a0"]), text.numbers("6.4f", width), text.numbers("6.3f", means[2]), j_column],
+                [
+                    text.texts(["a0"]),
+                    text.numbers("6.4f", width / _core.BAR_PER_ATM),
+                    text.numbers("6.3f", exponent),
+                    j_column,
+                ],
                 twice_j.size,
             )
             # PyExoCross looks for these beside the data set's folder.
@@ -163,7 +175,7 @@ class _DataSet:
             },
             "dataset": {
                 "name": self._product.source.dataset,
-                "num_pressure_broadeners": len(_GASES),
+                "num_pressure_broadeners": sum(bool(sums.any()) for sums in self._widths.values()),
                 "continuum": False,
                 "states": {
                     "number_of_states": int(rows.size),
@@ -222,9 +234,10 @@ class ToExoMol(Product):
             self.run.warn(
                 f"{counts['unlabelled']:,} lines without labels or degeneracies name no states, and are not converted"
             )
-        if copies := sum(data_set.copies for data_set in sets.values()):
+        copies, repeats = (sum(getattr(one, name) for one in sets.values()) for name in ("copies", "repeats"))
+        if copies or repeats:
             self.run.warn(
-                f"{copies:,} copies of upper states, at the end of the states file, keep lines in their places; "
-                "take Q from the .pf file, and not from a sum over these states"
+                f"{copies:,} copies of upper states, at the end of the states file, keep lines in their places, and "
+                f"{repeats:,} states describe a level a second time; take Q from the .pf file, and not from a sum over these states"
             )
         return Outcome(counts=counts)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 
@@ -14,8 +16,11 @@ from .._errors import InputError
 from .._physics.broadening import mixture
 from .._physics.filters import Filters, account
 from .._physics.populations import NO_WEIGHTS
-from .._sources import quanta
 from .._sources.base import LineList
+from .._sources.hitran import quanta, user_labels
+from .._sources.hitran.columns import header_text
+from .._sources.hitran.naming import UNKNOWN_SPECIES, Origin, number_conflict
+from .._sources.partition_file import read_partition_table
 from .._sources.species import code_from_species_id, hitran_isotopologue
 from .._sources.states import Label
 from .._types import Floats, Rows
@@ -23,7 +28,6 @@ from . import text
 from .base import Outcome, Product
 from .sorted_lines import SortedLines
 
-_UNKNOWN_SPECIES = 9901
 # Names that ExoMol gives to HITRAN's labels.
 _EXOMOL_NAMES = {"v1": "v", "Sym": "e/f", "X": "ElecState", "l2": "L2"}
 
@@ -59,8 +63,12 @@ class ToHitran(Product):
             if job.species_id
             else known.code
             if known
-            else _UNKNOWN_SPECIES
+            else UNKNOWN_SPECIES
         )
+        if conflict := number_conflict(one.slug, code):
+            run.warn(
+                f"{conflict}; other programs will take these records for that species. Leave SpeciesID out to avoid this"
+            )
         self._species_text = f"{code // 100:2d}{'1234567890ABCDEFGH'[code % 100 - 1]}"
         abundance = source.abundance(one) if job.abundance else source.definition.hitran_abundance or 1
         if known and not job.abundance and abundance == 1:
@@ -68,18 +76,16 @@ class ToHitran(Product):
                 f"S is written for pure {one.slug}; HITRAN's own files, and codes that read them, have abundance='terrestrial'"
             )
         scale = abundance / source.partition(one, [_core.REFERENCE_TEMPERATURE])[0]
-        self._population = _core.Population(_core.REFERENCE_TEMPERATURE, [scale], NO_WEIGHTS, False)
+        self._population = _core.Population(
+            _core.REFERENCE_TEMPERATURE, [scale], NO_WEIGHTS, False, NO_WEIGHTS
+        )
         self._air, self._self = (
             mixture(run, source, [(gas if source.broadening_file(gas) else "Default", 1)])
             for gas in ("air", "self")
         )
-        plain = ((quanta.BLANK, 10), ("J", 5))
-        layout = (
-            quanta.class_layout(known.molecule, known.code)
-            if known
-            else quanta.Layout(((quanta.BLANK, 15),), plain, plain)
-        )
-        self._layout = quanta.with_user_fields(layout, job, reading=False)
+        layout = quanta.class_layouts(known.molecule, known.code)[0] if known else quanta.PLAIN_LAYOUT
+        self._layout = quanta.with_user_fields(layout, user_labels(job), reading=False)
+        self._origin = Origin(dataclasses.replace(one, code=code), abundance, self._layout)
         self._formats = dict(
             zip(
                 job.global_qn_label_list + job.local_qn_label_list,
@@ -198,6 +204,17 @@ class ToHitran(Product):
             self._overflows[f"{name} have fewer decimals, to fit their field"] += count
         return pieces
 
+    def _write_partition(self, path: Path) -> None:
+        """Records are of no use at another temperature without Q."""
+        source, one = self.source, self.source.species[0]
+        if table := source.partition_files.get(one.index):
+            temperatures = np.union1d(read_partition_table(table)[0], [_core.REFERENCE_TEMPERATURE])
+            values = source.partition(one, temperatures)
+        else:
+            temperatures = np.union1d(np.r_[1:100, 100:5001:10], [_core.REFERENCE_TEMPERATURE])
+            values = source.state_sums(one, temperatures)[:, 0]
+        text.write_pairs(self.run, path, ("10.3f", "15.8E"), temperatures, values)
+
     def finish(self, reading: Reading) -> Outcome:
         source = self.source
         path = self.file(
@@ -208,4 +225,8 @@ class ToHitran(Product):
             self.run.outputs.append(path, self._records(slab))
         for what, count in (+self._overflows).items():
             self.run.warn(f"{path.name}: {count:,} {what}")
-        return Outcome(counts=account(self.run, "conversion", reading.counts, self._lines.counts))
+        counts = account(self.run, "conversion", reading.counts, self._lines.counts)
+        self._write_partition(path.with_suffix(".pf"))
+        header = header_text(path.stem, counts["used"], self._origin.note())
+        self.run.outputs.append(path.with_suffix(".header"), [header.encode()])
+        return Outcome(counts=counts)

@@ -246,7 +246,7 @@ class ExoMolList(LineList):
     def read(self, into: _core.Pass, unit: Unit, needs: Needs, keep: _core.Store | None) -> dict[str, Any]:
         columns = (needs.doppler_column or -1, needs.lorentz_column or -1)
         return into.read_text(
-            unit.spec(), False, None, *columns, self.run.job.on_bad_line == "skip", keep, self.run.control
+            unit.spec(), None, None, *columns, self.run.job.on_bad_line == "skip", keep, self.run.control
         )
 
     def cache_identity(self, unit: Unit, needs: Needs) -> tuple[list[Any], list[Path]]:

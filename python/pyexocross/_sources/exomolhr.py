@@ -20,8 +20,9 @@ from .base import LineList, Needs, Unit
 from .exomol import checked_mass
 from .folders import descend, visible
 from .names import is_other_isotopologue, is_other_molecule
+from .rebuilt import Mentioned, rebuild_states
 from .species import Isotopologue, formula_from_name, mass_from_name
-from .states import Label, States, rebuild_states
+from .states import Label, States
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -290,16 +291,17 @@ class ExoMolHRList(LineList):
                 )
                 labels[name] = Label(codes.astype(np.uint32), [str(text).strip() for text in texts], "%3s")
         size, lower_energy = len(frame), columns["lower_energy"]
-        states, rows = rebuild_states(
-            str(self._path),
-            np.zeros(2 * size, dtype=np.int64),
-            np.concatenate([lower_energy + columns["wavenumber"], lower_energy]),
-            np.concatenate([columns["upper_g"], columns["lower_g"]]),
-            np.concatenate([self._numbers(frame, j_name + side) for side in "'\""]),
-            labels,
-            np.arange(2 * size) >= size,
-            _SAME_ENERGY,
+        mentioned = Mentioned(
+            species=np.zeros(2 * size, dtype=np.int64),
+            energy=np.concatenate([lower_energy + columns["wavenumber"], lower_energy]),
+            g=np.concatenate([columns["upper_g"], columns["lower_g"]]),
+            j=np.concatenate([self._numbers(frame, j_name + side) for side in "'\""]),
+            labels=labels,
+            is_lower=np.arange(2 * size) >= size,
+            labelled=np.ones(2 * size, dtype=np.bool_),
+            lines=np.ones(2 * size, dtype=np.int64),
         )
+        states, rows = rebuild_states(str(self._path), mentioned, _SAME_ENERGY)
         states.j_name = j_name
         return states, _core.Chunk(columns, rows[:size], rows[size:])
 

@@ -8,7 +8,8 @@ from .base import LineList
 from .exomol import ExoMolList
 from .exomolhr import TABLE_SUFFIXES, ExoMolHRList
 from .folders import visible
-from .hitran import RECORD_FILE, HitranList
+from .hitran import HitranList
+from .hitran.files import holds_records
 
 
 def _infer_database(job: Job) -> str:
@@ -19,7 +20,7 @@ def _infer_database(job: Job) -> str:
     if not any(".states" in name or ".trans" in name for name in names) and not (
         job.molecule and job.dataset
     ):
-        if any(RECORD_FILE.fullmatch(name) for name in names):
+        if names and holds_records(path):
             return "HITRAN"
         if any(name.endswith(TABLE_SUFFIXES) for name in names):
             return "ExoMolHR"

@@ -5,13 +5,22 @@ from __future__ import annotations
 import contextlib
 import functools
 import io
+import math
 import re
 import threading
 import warnings
 from dataclasses import dataclass
 from typing import Any
 
+from .. import _core
+
 Atoms = tuple[tuple[int, str], ...]  # (mass number, or 0 for the natural mixture; symbol)
+
+TIPS = "TIPS-2025"
+# TIPS has no table for atomic oxygen. These are g and the energy of the levels of its ground configuration,
+# which give HITRAN's Q(296 K) of 6.7212 to 1e-4. The next level, at 73,768 cm-1, adds 1e-5 at 10,000 K.
+_OXYGEN, _OXYGEN_HOTTEST = (34, 1), 10_000
+_OXYGEN_LEVELS = ((5, 0.0), (3, 158.265), (1, 226.977), (5, 15867.862), (1, 33792.583))
 
 _IMPORT_LOCK = threading.Lock()
 
@@ -56,6 +65,20 @@ def formula_from_name(slug: str) -> str:
     return "".join(f"{symbol}{count if count > 1 else ''}" for _, symbol, count in groups) + "_p" * (
         _charge(slug) > 0
     )
+
+
+def _elements(name: str) -> list[str]:
+    """List the atoms of a formula or an isotopologue's name, whatever their isotopes and order."""
+    if atoms := _atoms(name):
+        symbols = [symbol for _, symbol in atoms]
+    else:
+        groups = re.findall(r"([A-Z][a-z]?)(\d{0,2})", re.sub(r"^(cis|trans)-|(_p+|_m|\+)$", "", name))
+        symbols = [symbol for symbol, count in groups for _ in range(int(count or 1))]
+    return sorted("H" if symbol in ("D", "T") else symbol for symbol in symbols)
+
+
+def same_elements(first: str, second: str) -> bool:
+    return _elements(first) == _elements(second)
 
 
 @dataclass(frozen=True)
@@ -128,11 +151,41 @@ def code_from_species_id(species_id: int) -> int:
     return 100 * (species_id // 10) + (species_id % 10 or 10)
 
 
+@functools.cache
+def _tips_numbers(global_id: int) -> tuple[int, int]:
+    """Return HITRAN's own numbers, which a converted file's need not be."""
+    return next(divmod(one.code, 100) for one in hitran_isotopologues() if one.global_id == global_id)
+
+
+@functools.cache
+def _tips_range(global_id: int) -> tuple[float, float] | None:
+    numbers = _tips_numbers(global_id)
+    if numbers == _OXYGEN:
+        return 1, _OXYGEN_HOTTEST
+    temperatures = _hapi().TIPS_2025_ISOT_HASH.get(numbers)
+    if temperatures is None:
+        return None
+    # A few tables start with values that are not above 0.
+    usable = temperatures[_hapi().TIPS_2025_ISOQ_HASH[numbers] > 0]
+    return float(usable[0]), float(usable[-1])
+
+
+def tips_range(isotopologue: Isotopologue) -> tuple[float, float] | None:
+    return None if isotopologue.global_id is None else _tips_range(isotopologue.global_id)
+
+
 def tips(isotopologue: Isotopologue, temperature: float) -> float | None:
     """Return HITRAN's total internal partition sum, or None outside its table."""
-    if isotopologue.global_id is None:
+    ends = tips_range(isotopologue)
+    if isotopologue.global_id is None or ends is None or not ends[0] <= temperature <= ends[1]:
         return None
-    try:
-        return float(_hapi().partitionSum(isotopologue.code // 100, isotopologue.index, float(temperature)))
-    except Exception:  # HAPI raises nothing more specific.
-        return None
+    numbers = _tips_numbers(isotopologue.global_id)
+    if numbers == _OXYGEN:
+        return sum(g * math.exp(-_core.C2 * energy / temperature) for g, energy in _OXYGEN_LEVELS)
+    value = float(_hapi().partitionSum(*numbers, float(temperature), version=2025))
+    return value if value > 0 else None
+
+
+def tips_name(isotopologue: Isotopologue) -> str:
+    is_oxygen = isotopologue.global_id is not None and _tips_numbers(isotopologue.global_id) == _OXYGEN
+    return "the atom's five lowest levels" if is_oxygen else TIPS

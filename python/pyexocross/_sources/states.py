@@ -104,14 +104,39 @@ class States:
         self.ids, self.energy, self.g, self.j = ids, energy, g, j
         self.j_name = "J"
         self.species: Ints = np.zeros(0, dtype=np.int64)  # each state's isotopologue index, if it varies
-        self.identified: Flags = np.ones(ids.size, dtype=np.bool_)  # whether it may count in a sum
+        self.identified: Flags = np.ones(ids.size, dtype=np.bool_)  # whether its labels and energy are known
+        # Of states that are rebuilt from lines, several may describe one level: the row that stands for each.
+        self.counts_as: Ints | None = None
         self.labels: dict[str, Label] = {}
 
     def __len__(self) -> int:
         return self.ids.size
 
+    @property
+    def counted(self) -> Flags:
+        """The states that a sum runs over."""
+        if self.counts_as is None:
+            return self.identified
+        counted: Flags = self.identified & (self.counts_as == np.arange(len(self)))
+        return counted
+
     def of_species(self, index: int) -> Flags:
-        return self.identified & (self.species == index) if self.species.size else self.identified
+        return self.species == index if self.species.size else np.ones(len(self), dtype=np.bool_)
+
+    def of_level(self, values: Any) -> Any:
+        """Give each state the value of the one that stands for it."""
+        return values if self.counts_as is None else values[self.counts_as]
+
+    def level_rates(self, rates: Floats) -> Floats:
+        """Turn each description's sum of A into its level's. A part of a level adds by its share of g."""
+        if self.counts_as is None:
+            return rates
+        level_g = self.g[self.counts_as]
+        share = np.divide(self.g, level_g, out=np.ones(len(self)), where=(self.g > 0) & (level_g > 0))
+        return np.bincount(self.counts_as, share * rates, len(self))[self.counts_as].astype(np.float64)
+
+    def load_labels(self, names: Sequence[str]) -> None:
+        """Announce the labels that will be used, so that a file can read them in one pass."""
 
     def label_names(self) -> list[str]:
         return list(self.labels)
@@ -162,47 +187,3 @@ class States:
 
         columns = {"ID": self.ids, "E": self.energy, "gtot": self.g, self.j_name: self.j, "tau": lifetimes}
         return pd.DataFrame(columns | {name: label.column() for name, label in self.labels.items()})
-
-
-def rebuild_states(
-    origin: str,
-    species: Ints,
-    energy: Floats,
-    g: Floats,
-    j: Floats,
-    labels: Mapping[str, Label],
-    preferred: Flags,
-    tolerance: float,
-) -> tuple[States, Rows]:
-    """Find the states among the mentions that lines make of them, and each mention's state.
-
-    Mentions are one state if their labels and degeneracies agree and their energies lie within
-    ``tolerance``. A ``preferred`` mention gives the state's energy, if it has one.
-    """
-    size = energy.size
-    named = joint_classes(
-        [species, Label.of_numbers(j).classes(), *(label.classes() for label in labels.values())], size
-    )
-    known_energy = np.where(np.isnan(energy), -1e9, energy)
-    order = np.lexsort((known_energy, named))
-    cluster = np.empty(size, dtype=np.int64)
-    cluster[order] = np.cumsum(
-        (np.diff(named[order], prepend=-1) != 0) | (np.diff(known_energy[order], prepend=0) > tolerance)
-    )
-    # A degeneracy of 0 means that the record does not give it.
-    largest = np.zeros(size + 1)
-    np.maximum.at(largest, cluster, g)
-    g = np.where(g > 0, g, largest[cluster])
-    state = joint_classes([cluster, Label.of_numbers(g).classes()], size)
-    order = np.lexsort((~preferred, state))
-    chosen = order[np.flatnonzero(np.diff(state[order], prepend=-1))]
-    by_energy = np.lexsort((energy[chosen], species[chosen]))
-    chosen, row = chosen[by_energy], np.argsort(by_energy)
-
-    states = States(
-        origin, np.arange(1, chosen.size + 1, dtype=np.int64), energy[chosen], g[chosen], j[chosen]
-    )
-    states.species = species[chosen]
-    states.identified = np.isfinite(states.energy) & np.isfinite(states.j)
-    states.labels = {name: label.take(chosen) for name, label in labels.items()}
-    return states, row[state].astype(np.uint32)

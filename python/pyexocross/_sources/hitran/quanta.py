@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._job.options import Job
-from .._types import Flags, Floats
-from .states import Label, format_width, label_value
+from ..._errors import InputError
+from ..._types import Flags, Floats, Ints
+from ..states import Label, format_width, label_value
 
 FIELD_WIDTH = 15
 BLANK = "_"
@@ -38,9 +39,11 @@ _GLOBAL = {
     "CH4 CF4 GeH4": "_:3 v1:2 v2:2 v3:2 v4:2 n:2 C:2",
 }
 _SYMMETRIC_TOP = "J:3 K:3 l:2 C:2 Sym:1 F:4"
+_LINEAR = "m:1 _:9 F:5 / _:5 Br:1 J:3 Sym:1 F:5"
+_DOUBLET = "m:1 _:9 F:5 / _:2 Br:2 J:5 Sym:1 F:5"
 # The upper state's layout, then the lower's where it differs.
 _LOCAL = {
-    "CO HF HCl HBr HI N2 NO_p H2 CS CO2 N2O OCS HCN CS2 C2H2 HC3N C2N2": "m:1 _:9 F:5 / _:5 Br:1 J:3 Sym:1 F:5",
+    "CO HF HCl HBr HI N2 NO_p H2 CS CO2 N2O OCS HCN CS2 C2H2 HC3N C2N2": _LINEAR,
     "C4H2": "l6:2 l7:2 l8:2 l9:2 _:7 / l6:2 l7:2 l8:2 l9:2 _:1 Br:1 J:3 Sym:1 _:1",
     "CH4 SF6 CF4 GeH4": "_:2 J:3 C:2 alpha:3 F:5",
     "CH3Cl CH3Br CH3F CH3I CH3OH CH3CN PH3 NF3": _SYMMETRIC_TOP,
@@ -49,11 +52,27 @@ _LOCAL = {
     "SO3 CH3": "J:3 K:3 _:2 Grot:3 Gtot:3 _:1",
     "H3_p": "J:3 Sym:2 G:3 U:2 K:3 _:2",
     "O2 SO S2": "_:10 F:5 / _:1 BrN:1 N:3 Br:1 J:3 F:5 M:1",
-    "NO ClO": "m:1 _:9 F:5 / _:2 Br:2 J:5 Sym:1 F:5",
+    "NO ClO": _DOUBLET,
     "OH": "_:10 F:5 / _:1 Br:2 J:5 Sym:2 F:5",
 }
 _ASYMMETRIC_ROTOR = "J:3 Ka:3 Kc:3 F:5 Sym:1"
+# What the editions from HITRAN2004 to HITRAN2016 have instead.
+_OLDER_GLOBAL = {
+    "O2": "_:12 X:1 v1:2",
+    "NH3": "_:5 v1:2 v2:2 v3:2 v4:2 S:2",
+    "C2H2": "v1:2 v2:2 v3:2 v4:2 v5:2 l:2 +/-:1 r:1 S:1",
+}
+_OLDER_LOCAL = {
+    "NH3": _SYMMETRIC_TOP,
+    "SO3": "_:3 J:3 K:3 _:2 Grot:3 _:1",
+    "OH": _DOUBLET,
+    "C4H2": _LINEAR,
+}
 _CH3D = (603, 604)
+# Labels that hold a number against the right edge of their field, which tells one layout from another.
+_NUMERIC = re.compile(r"v\d|J|K")
+# Other names that users give to the labels.
+_ALIASES = {"v": "v1", "e/f": "Sym", "ElecState": "X"}
 # These describe the transition, and not one of its states.
 OF_TRANSITION = (BLANK, "Br", "BrN", "m", "M")
 
@@ -76,15 +95,41 @@ def _fields(text: str) -> Fields:
     return tuple((name, int(width)) for name, _, width in (item.rpartition(":") for item in text.split()))
 
 
-def class_layout(molecule: str, code: int) -> Layout:
-    def find(table: dict[str, str], default: str) -> str:
-        return next((text for names, text in table.items() if molecule in names.split()), default)
-
-    vibration, local = find(_GLOBAL, "VibBand:15"), find(_LOCAL, _ASYMMETRIC_ROTOR)
-    if code in _CH3D:
-        vibration, local = "VibBand:15", _SYMMETRIC_TOP
+def _layout(vibration: str, local: str) -> Layout:
     upper, _, lower = local.partition(" / ")
     return Layout(_fields(vibration), _fields(upper), _fields(lower or upper))
+
+
+def _find(table: dict[str, str], molecule: str, default: str) -> str:
+    return next((text for names, text in table.items() if molecule in names.split()), default)
+
+
+def class_layouts(molecule: str, code: int) -> list[Layout]:
+    """Return the layout of one of HITRAN's molecules, and then the older one if that differs."""
+    if code in _CH3D:
+        return [_layout("VibBand:15", _SYMMETRIC_TOP)]
+    vibration, local = _find(_GLOBAL, molecule, "VibBand:15"), _find(_LOCAL, molecule, _ASYMMETRIC_ROTOR)
+    older = _layout(_find(_OLDER_GLOBAL, molecule, vibration), _find(_OLDER_LOCAL, molecule, local))
+    return list(dict.fromkeys([_layout(vibration, local), older]))
+
+
+# What we write for a molecule that has no class.
+PLAIN_LAYOUT = _layout("_:15", "_:10 J:5")
+
+
+def unknown_layouts() -> list[Layout]:
+    """Return what the records of a molecule that HITRAN lacks may be in."""
+    return [_layout("VibBand:15", local) for local in (_ASYMMETRIC_ROTOR, _LINEAR, _DOUBLET, "_:10 J:5")]
+
+
+@dataclass(frozen=True)
+class UserLabels:
+    """GlobalQNLabel and its companions."""
+
+    global_names: tuple[str, ...]
+    global_formats: tuple[str, ...]
+    local_names: tuple[str, ...]
+    local_formats: tuple[str, ...]
 
 
 def user_fields(key: str, names: tuple[str, ...], formats: tuple[str, ...], pad_left: bool) -> Fields:
@@ -100,19 +145,32 @@ def user_fields(key: str, names: tuple[str, ...], formats: tuple[str, ...], pad_
     return padding + fields if pad_left else fields + padding
 
 
-def with_user_fields(layout: Layout, job: Job, reading: bool) -> Layout:
-    if job.global_qn_label_list:
+def with_user_fields(layout: Layout, user: UserLabels, reading: bool) -> Layout:
+    if user.global_names:
         layout = replace(
-            layout,
-            vibration=user_fields("GlobalQN", job.global_qn_label_list, job.global_qn_format_list, True),
+            layout, vibration=user_fields("GlobalQN", user.global_names, user.global_formats, True)
         )
-    if job.local_qn_label_list:
-        branch = "Br" in job.local_qn_label_list
-        local = user_fields(
-            "LocalQN", job.local_qn_label_list, job.local_qn_format_list, branch or not reading
-        )
+    if user.local_names:
+        branch = "Br" in user.local_names
+        local = user_fields("LocalQN", user.local_names, user.local_formats, branch or not reading)
         layout = replace(layout, upper=_fields("_:10 F:5") if branch else local, lower=local)
     return layout
+
+
+def layouts_only(user: UserLabels, layouts: Sequence[Layout]) -> UserLabels:
+    """Leave out the user's labels where they only choose among those of the molecule's class."""
+    known = {name for layout in layouts for name in layout.names()} | {"none", *_ALIASES}
+
+    def is_layout(names: tuple[str, ...], formats: tuple[str, ...]) -> bool:
+        fills_the_field = sum(map(format_width, formats)) == FIELD_WIDTH
+        return fills_the_field or not {name.lower() for name in names} <= {name.lower() for name in known}
+
+    if not is_layout(user.global_names, user.global_formats):
+        user = replace(user, global_names=())
+    # Without J, local labels cannot be all that the field holds.
+    if not is_layout(user.local_names, user.local_formats) or "J" not in user.local_names:
+        user = replace(user, local_names=())
+    return user
 
 
 def _cut(text: Any, fields: Fields) -> dict[str, Any]:
@@ -135,9 +193,10 @@ def _numbers(texts: Any) -> Floats:
 
 
 def _change(branch: Any) -> Floats:
+    """Return J' - J". Hyperfine mixing takes oxygen-17 as far as W."""
     distinct, codes = np.unique(branch, return_inverse=True)
     letters = [text.decode("latin-1")[-1:] for text in distinct]
-    return np.array([ord(c) - ord("Q") if "M" <= c <= "U" else np.nan for c in letters], dtype=np.float64)[
+    return np.array([ord(c) - ord("Q") if "I" <= c <= "Y" else np.nan for c in letters], dtype=np.float64)[
         codes
     ]
 
@@ -148,7 +207,56 @@ def _upper_parity(lower: Any, change: Floats, same_parity: Flags) -> Any:
     return np.where(flips & (lower == b"e"), b"f", np.where(flips & (lower == b"f"), b"e", lower))
 
 
-def read_quanta(records: Any, layout: Layout) -> tuple[Floats, dict[str, Any], Flags]:
+@dataclass(frozen=True)
+class Quanta:
+    j: Floats
+    labels: dict[str, Any]  # of byte strings
+    has_vibration: Flags
+    reinterpreted: bool  # some J or label took an older layout, or a branch beyond M to U
+
+
+def _fits(text: Any, fields: Fields) -> Flags:
+    """Say which rows of 15 bytes have their numbers where the fields put them."""
+    digit, blank = (text >= ord("0")) & (text <= ord("9")), text == ord(" ")
+    fits, at = np.ones(len(text), dtype=np.bool_), 0
+    for name, width in fields:
+        at += width
+        if name == BLANK:
+            fits &= blank[:, at - width : at].all(axis=1)
+        elif _NUMERIC.fullmatch(name):
+            numeric = digit | blank | (text == ord(".")) | (text == ord("-"))
+            fits &= digit[:, at - 1] & numeric[:, at - width : at].all(axis=1)
+    return fits
+
+
+def _first_fitting(text: Any, choices: Sequence[Fields]) -> Ints:
+    """Return for each row the first of the choices that it fits, or 0."""
+    if len(set(choices)) == 1:
+        return np.zeros(len(text), dtype=np.int64)
+    first: Ints = np.argmax([_fits(text, fields) for fields in choices], axis=0)
+    return first
+
+
+def read_quanta(records: Any, layouts: Sequence[Layout]) -> Quanta:
+    """Read each mention in the first layout that it fits, for its global and its local quanta apart."""
+    upper = records["is_upper"] != 0
+    has_branch_text = upper & (records["lower_local"] != ord(" ")).any(axis=1)
+    # An upper state's J stands in its own field or, as a branch, in the lower state's.
+    deciding = np.where(has_branch_text[:, None], records["lower_local"], records["local"])
+    vibration = _first_fitting(records["global"], [layout.vibration for layout in layouts])
+    local = _first_fitting(deciding, [layout.lower for layout in layouts])
+    j, given = np.full(len(records), np.nan), np.zeros(len(records), dtype=np.bool_)
+    labels: dict[str, Any] = {}
+    for v, k in sorted({(0, 0), *zip(vibration.tolist(), local.tolist(), strict=True)}):
+        rows = (vibration == v) & (local == k)
+        j[rows], own, given[rows] = _read(records[rows], replace(layouts[k], vibration=layouts[v].vibration))
+        for name, text in own.items():
+            labels.setdefault(name, np.zeros(len(records), dtype="S15"))[rows] = text
+    far_branch = np.isin(records["lower_local"], list(b"IJKLVWXY")).any()
+    return Quanta(j, labels, given, bool(vibration.any() or local.any() or far_branch))
+
+
+def _read(records: Any, layout: Layout) -> tuple[Floats, dict[str, Any], Flags]:
     """Return J, the other labels as byte strings, and whether the vibrational quanta are given."""
     upper = records["is_upper"] != 0
     own_upper, own_lower = _cut(records["local"], layout.upper), _cut(records["local"], layout.lower)
@@ -160,7 +268,7 @@ def read_quanta(records: Any, layout: Layout) -> tuple[Floats, dict[str, Any], F
         j = np.where(upper, _numbers(below.get("J", empty)) + change, j)
         if "BrN" in below and "N" in below:
             rotation = _numbers(below["N"]) + _change(below["BrN"])
-            own_upper["N"] = np.char.mod("%g", rotation).astype("S")
+            own_upper["N"] = np.array([b"%g" % n for n in rotation], dtype="S15")
         if "Sym" in below:
             # OH gives the parities of both states, the upper one first.
             both = np.char.str_len(below["Sym"]) == 2
