@@ -1,3 +1,5 @@
+import shutil
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -7,10 +9,13 @@ from support import DATA, PAR, compute, files_in, read_par, real_data, record
 import pyexocross as px
 from pyexocross._sources.species import _hapi
 
+pytestmark = pytest.mark.filterwarnings("ignore:S is written for pure:pyexocross.DataWarning")
+copied_states = pytest.mark.filterwarnings("ignore:.*copies of upper states:pyexocross.DataWarning")
+
 
 def to_par(path, **arguments):
     px.conversion(read_path=path, save_path="par", verbose=False, **arguments)
-    (written,) = files_in("par")
+    (written,) = Path("par").rglob("*.par")
     assert {len(row) for row in written.read_text().splitlines()} == {160}
     return written
 
@@ -31,9 +36,8 @@ def test_records_hold_the_right_values_and_hapi_reads_them(toy):
         table[["J'", 'J"', "v'"]].T,
         [toy.j[toy.upper][order], toy.j[toy.lower][order], toy.v[toy.upper][order]],
     )
-    path.rename("t.par")
-    _hapi().db_begin(".")
-    assert np.array_equal(_hapi().getColumn("t", "sw"), own["S"])
+    _hapi().db_begin(str(path.parent))
+    assert np.array_equal(_hapi().getColumn(path.stem, "sw"), own["S"])
 
 
 def test_what_does_not_fit_is_counted_or_refused(toy):
@@ -48,9 +52,9 @@ def test_what_does_not_fit_is_counted_or_refused(toy):
 
 @real_data
 def test_atoms_and_exomolhr():
-    with pytest.warns(px.DataWarning, match="wavenumbers have fewer decimals"):
+    with pytest.warns(px.DataWarning, match="(wavenumbers|energies) have fewer decimals"):
         assert read_par(to_par(DATA / "ExoAtom/Li_p"))["nu"][-1] == 501807.72
-    files_in("par")[0].unlink()
+    shutil.rmtree("par")
     assert read_par(to_par(DATA / "ExoMolHR/H2O", database="ExoMolHR"))["S"][0] == 1.271e-29
 
 
@@ -64,6 +68,7 @@ def test_atoms_and_exomolhr():
         ("07_hit12.par", "16O2", " 71"),
     ],
 )
+@copied_states
 def test_round_trip_keeps_positions_and_intensities(name, slug, code):
     px.convert_hitran_to_exomol(read_path=PAR / name, isotopologue=slug, conversion_min_freq=1, verbose=False)
     (folder,) = Path("output/conversion/HITRAN2ExoMol").glob(f"*/{slug}/*/")
@@ -90,7 +95,7 @@ def test_lines_at_one_wavenumber_stay_apart_and_unlabelled_ones_are_counted():
         + blank[127:]
         + record(species=" 52")
     )
-    with pytest.warns(px.DataWarning, match="1 lines without labels"):
+    with pytest.warns(px.DataWarning, match="1 lines without labels|J cannot be read"):
         px.conversion(read_path="co.par", verbose=False)
     root = Path("output/conversion/HITRAN2ExoMol")
     table = compute(
@@ -103,3 +108,58 @@ def test_lines_at_one_wavenumber_stay_apart_and_unlabelled_ones_are_counted():
     ).select()
     np.testing.assert_allclose(table[["v", "S"]], [[2100, 1e-20], [2100, 1e-24]], rtol=1e-4)
     assert (root / "CO/13C-16O/CO-HITRAN").is_dir()
+
+
+def as_another_molecule(toy, slug):
+    for path in toy.folder.iterdir():
+        path.rename(path.with_name(path.name.replace("12C-16O", slug)))
+    definition = next(toy.folder.glob("*.def.json"))
+    definition.write_text(definition.read_text().replace(str(toy.MASS), "null"))
+
+
+@pytest.mark.parametrize("slug", ["12C-16O", "13C-16O", "27Al-1H"])
+@pytest.mark.parametrize("abundance", [None, 0.25])
+@pytest.mark.parametrize("species_id", [None, 501])
+def test_our_own_records_read_back_for_any_species(toy, slug, abundance, species_id):
+    as_another_molecule(toy, slug)
+    with pytest.warns(px.DataWarning, match="501 is HITRAN's for SO|S is written") if species_id else nullcontext():
+        path = to_par(toy.folder, abundance=abundance, species_id=species_id)
+    order = np.argsort(toy.nu, kind="stable")
+    for place, names, factor in [
+        (path, {}, abundance or 1),
+        (path, {"isotopologue": slug}, 1),
+        (path.parent, {"isotopologue": slug, "abundance": 3}, 3),
+    ]:
+        table = compute("stick_spectra", place, temperatures=1500, **names).select()
+        np.testing.assert_allclose(table["S"], factor * toy.absorption(1500)[order], rtol=6e-4)
+        assert np.array_equal(table[["J'", 'J"']].T, [toy.j[toy.upper][order], toy.j[toy.lower][order]])
+
+
+def test_a_folder_of_conversions_needs_the_species_named(toy):
+    as_another_molecule(toy, "27Al-1H")
+    folder = to_par(toy.folder).parent
+    for path in files_in(folder):
+        path.with_name(path.name.replace("27Al", "23Na")).write_text(path.read_text().replace("27Al", "23Na").replace("AlH", "NaH"))
+    assert len(compute("stick_spectra", folder, isotopologue="23Na-1H").select()) == 400
+    with pytest.raises(px.InputError, match="holds 23Na-1H.*holds 27Al-1H; name the isotopologue"):
+        compute("stick_spectra", folder)
+    with pytest.raises(px.InputError, match="none is 12C-16O"):
+        compute("stick_spectra", folder, isotopologue="12C-16O")
+
+
+def test_q_beside_the_records_is_the_state_sum_without_a_table(toy):
+    toy.path("pf").unlink()
+    with pytest.warns(px.DataWarning, match="Q is the sum over the states|S is written"):
+        temperatures, values = np.loadtxt(to_par(toy.folder).with_suffix(".pf")).T
+    assert (temperatures[0], temperatures[-1]) == (1, 5000)
+    np.testing.assert_allclose(values, list(map(toy.q, temperatures)), rtol=1e-8)
+
+
+@copied_states
+def test_a_converted_set_is_tied_to_its_table_out_of_lte():
+    Path("co.par").write_text(record(2147, energy=0, j=0, g=(3, 1)) + record(2150, energy=3.8, j=1, g=(5, 3)))
+    px.conversion(read_path="co.par", verbose=False)
+    (folder,) = Path("output/conversion/HITRAN2ExoMol").glob("*/*/*/")
+    two = {"nlte_method": "T", "tvib_list": 296, "trot_list": 296, "vib_label": "v1", "abundance": "terrestrial"}
+    with pytest.warns(px.DataWarning, match="the populations are scaled"):
+        np.testing.assert_allclose(compute("stick_spectra", folder, **two).select()["S"], 1e-20, rtol=1e-4)

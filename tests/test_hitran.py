@@ -28,6 +28,7 @@ from pyexocross._sources.species import _hapi, hitran_isotopologues
 
 hapi = _hapi()
 EVERYTHING = {"temperatures": 296, "max_range": 1e6}
+unassigned_lines = pytest.mark.filterwarnings("ignore:.*J cannot be read:pyexocross.DataWarning")
 
 
 def par(*records, name="co.par"):
@@ -41,6 +42,8 @@ def par(*records, name="co.par"):
     [p for p in (DATA / "HITRAN").rglob("*") if p.suffix in (".par", ".bz2", ".data")],
     ids=lambda p: p.name,
 )
+@unassigned_lines
+@pytest.mark.filterwarnings("ignore:.*(no known lower energy|skipped 1 unreadable):pyexocross.DataWarning")
 def test_real_files_give_their_own_intensities_back(path):
     table, own = compute("stick_spectra", path, **EVERYTHING, on_bad_line="skip").select(), read_par(path)
     order = np.argsort(own["nu"], kind="stable")
@@ -95,6 +98,7 @@ def test_agrees_with_hapi_live(name, low):
 
 
 @pytest.mark.parametrize("pressure", [1e-3, 2, 100])
+@pytest.mark.filterwarnings("ignore:lines are narrower:pyexocross.DataWarning")
 def test_own_widths_shifts_and_masses_on_the_fast_path(pressure):
     rng = np.random.default_rng(0)
     count = 4000
@@ -188,15 +192,14 @@ def test_records_that_lack_a_g_or_the_lower_energy():
         [1e-20 * q296 / q * np.expm1(-C2 * 2100 / 2000) / np.expm1(-C2 * 2100 / 296), 1e-20],
         rtol=1e-10,
     )
-    emission = compute("stick_spectra", "co.par", temperatures=2000, abs_emi="Em")
+    with pytest.warns(px.DataWarning, match="1 lines have no known lower energy"):
+        emission = compute("stick_spectra", "co.par", temperatures=2000, abs_emi="Em")
     assert emission.counts["unknown_energy"] == 1
     planck = 2 * H * C**2 * 2100**3 / np.expm1(C2 * 2100 / 2000)
     np.testing.assert_allclose(emission.select()["S"], [result[0] * planck], rtol=1e-10)
-    np.testing.assert_allclose(
-        compute("cooling_functions", "co.par", ntemp=2000, tmax=2000).select()["cooling function"],
-        [result[0] * planck],
-        rtol=1e-10,
-    )
+    with pytest.warns(px.DataWarning, match="1 lines have no known lower energy"):
+        cooling = compute("cooling_functions", "co.par", ntemp=2000, tmax=2000).select()
+    np.testing.assert_allclose(cooling["cooling function"], [result[0] * planck], rtol=1e-10)
 
 
 def test_states_count_once_and_the_run_says_that_they_are_few():
@@ -204,10 +207,11 @@ def test_states_count_once_and_the_run_says_that_they_are_few():
         record(2147, a=10, energy=0, j=0, g=(3, 1)),
         record(2135.5, a=20, energy=11.5, branch="P", j=2, g=(3, 5), code=1),
     )
-    with pytest.warns(px.DataWarning, match="covers only the states"):
-        q = compute("partition_functions", "co.par", ntemp=3000, tmax=3000).select()["Partition function"][0]
-    assert q == pytest.approx(1 + 5 * np.exp(-C2 * 11.5 / 3000) + 3 * np.exp(-C2 * 2147 / 3000))
-    assert compute("lifetimes", "co.par").select()["tau"].tolist() == [np.inf, np.inf, 1 / 30]
+    q = 1 + 5 * np.exp(-C2 * 11.5 / 3000) + 3 * np.exp(-C2 * 2147 / 3000)
+    with pytest.warns(px.DataWarning, match=f"covers only the states.* {q / hapi.partitionSum(5, 1, 3000):.3g} at 3000 K"):
+        compute("partition_functions", "co.par", ntemp=3000, tmax=3000)
+    with pytest.warns(px.DataWarning, match="cover.* only the states"):
+        assert compute("lifetimes", "co.par").select()["tau"].tolist() == [np.inf, np.inf, 1 / 30]
     assert compute("stick_spectra", "co.par", unc_filter=0.01, qns_filter={"v": ["1,0"]}).select()[
         "v"
     ].tolist() == [2147]
@@ -234,10 +238,9 @@ def test_what_hitran_cannot_give_is_an_error():
 
 def test_every_class_of_quanta_fills_its_field():
     for one in hitran_isotopologues():
-        layout = quanta.class_layout(one.molecule, one.code)
-        assert [
-            sum(width for _, width in fields) for fields in (layout.vibration, layout.upper, layout.lower)
-        ] == [15] * 3
+        for layout in quanta.class_layouts(one.molecule, one.code):
+            parts = (layout.vibration, layout.upper, layout.lower)
+            assert [sum(width for _, width in fields) for fields in parts] == [15] * 3
 
 
 @real_data
@@ -255,6 +258,7 @@ def test_every_class_of_quanta_fills_its_field():
         "sample_N2O.par",
     ],
 )
+@unassigned_lines
 def test_real_quanta_obey_the_selection_rules(name):
     table = compute("stick_spectra", PAR / name, **EVERYTHING).select()
     change = np.abs(table["J'"] - table['J"'])

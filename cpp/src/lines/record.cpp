@@ -113,15 +113,18 @@ void separate(std::string_view row, const RecordFormat& format, std::vector<std:
 
 bool is_quoted(std::string_view text) { return text.size() >= 2 && text.front() == '"' && text.back() == '"'; }
 
-// Quanta that have lost their leading blanks go back to the right of their field.
-void put_quanta(std::string_view text, char* field) {
+// Global quanta that have lost their blanks go back to the right of their field. Local ones have blanks
+// at either end, so their places cannot be restored, and they stay blank.
+void put_quanta(std::string_view text, RecordField::Kind kind, char* field) {
   const bool quoted = is_quoted(text);
   if (quoted) text = text.substr(1, text.size() - 2);
   if (trim(text) == "#") return;
-  for (std::size_t place = kQuantaLength; place && !text.empty(); text.remove_suffix(1)) {
+  std::size_t place = kQuantaLength;
+  for (; place && !text.empty(); text.remove_suffix(1)) {
     field[--place] = text.back();
     if (quoted && text.size() > 1 && text.substr(text.size() - 2) == "\"\"") text.remove_suffix(1);
   }
+  if (place && kind >= RecordField::kUpperLocal) std::memset(field, ' ', kQuantaLength);
 }
 
 // NaN for a missing value.
@@ -141,7 +144,7 @@ int whole_in(std::string_view text, const RecordField& field, int most) {
 
 void put_field(std::string_view text, const RecordField& field, const RecordFormat& format, Record& record) {
   if (field.kind <= RecordField::kLowerLocal)
-    return put_quanta(text, record.own_quanta + field.kind * kQuantaLength);
+    return put_quanta(text, field.kind, record.own_quanta + field.kind * kQuantaLength);
   text = trim(text);
   if (is_quoted(text)) text = trim(text.substr(1, text.size() - 2));
   const int species = static_cast<int>(record[kSpecies]);

@@ -60,7 +60,8 @@ class TabulatedPartition:
         u = np.log(nodes)
         slope = np.gradient(np.log([self.at(t) for t in nodes.tolist()]), u, edge_order=2)
         values = slope + np.gradient(slope, u, edge_order=2)
-        return np.interp(np.log(temperatures), u, values, left=np.nan, right=np.nan)
+        result: Floats = np.interp(np.log(temperatures), u, values, left=np.nan, right=np.nan)
+        return result
 
     def extended(self, temperature: float, state_sum: Callable[[float], float]) -> tuple[float, str]:
         """Continue Q beyond its ends with states that may be incomplete, and say how that was done."""

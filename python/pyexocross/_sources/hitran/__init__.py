@@ -295,6 +295,8 @@ class HitranList(LineList):
 
     def check_read(self, rows: Mapping[Path, int]) -> None:
         for file in self._files:
+            if len(self._files) > 1 and rows.get(file.unit.path) == 0:
+                self.run.warn(f"{file.unit.path} holds no records; if it should, results are too low")
             if file.header and (found := rows.get(file.unit.path, math.inf)) < file.header.rows:
                 self.run.warn(
                     f"{file.unit.path} has {found:,} rows, and {file.header.path.name} declares {file.header.rows:,}; "

@@ -169,6 +169,8 @@ def from_name_row(row: str) -> Columns | None:
     names = [cell.strip(' "').lower() for cell in cells]
     while names and not names[-1]:
         names.pop()
+    if not all(re.fullmatch(r"[\w .+-]*", name) for name in names):
+        return None
     if names[:1] == ["par_line"]:
         return _columns(_consecutive(RECORD), names[1:], separator, row)
     return _columns([], names, separator, row) if _holds_lines(set(names)) else None

@@ -2,39 +2,68 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ..base import Extent
+from ..copies import compare_copies
 from .files import RecordFile
 
 # A stretch between two files is a gap if it could hold this many lines at the sparser file's density.
 _GAP_LINES = 50
 _LEAST_GAP = 1.0  # cm-1
+_SURELY_UNDER_4_GB = 200 << 20  # bytes of gzip; records shrink by less than 20
 _NAMED_RANGE = re.compile(r"_(\d{2,6})-(\d{2,6})_HITEMP", re.I)
 
 
-def _is_copy(file: RecordFile, of: RecordFile) -> bool:
-    """A copy, whole or cut short, starts as its original does. Sizes compare only where they count alike."""
-    if not file.start.strip() or not of.start.startswith(file.start):
-        return False
-    alike = file.packing == of.packing or {file.packing, of.packing} == {None, "zip"}
-    return len(file.start) < len(of.start) or (alike and file.unit.size <= of.unit.size)
+def _text_size(file: RecordFile) -> int | None:
+    if file.is_all_in_start:
+        return len(file.start)
+    if file.packing in (None, "zip"):
+        return file.unit.size
+    if file.packing == "gzip" and file.unit.size < _SURELY_UNDER_4_GB:
+        with file.unit.path.open("rb") as packed:  # It ends with the size of its text, modulo 2³².
+            packed.seek(-4, os.SEEK_END)
+            return int.from_bytes(packed.read(), "little")
+    return None
+
+
+def _excess(file: RecordFile, other: RecordFile) -> int | None:
+    """Return a number with the sign of how much more text the first has, or None if that cannot be told cheaply."""
+    own, others = _text_size(file), _text_size(other)
+    if own is not None and others is not None:
+        return own - others
+    if file.is_all_in_start or other.is_all_in_start:
+        return len(file.start) - len(other.start) or (-1 if file.is_all_in_start else 1)
+    if file.packing == other.packing:
+        return file.unit.size - other.unit.size
+    if (file.packing, other.packing) == (None, "bzip2"):
+        return {"same": 0, "cut": -1}.get(compare_copies(file.unit.path, other.unit.path))
+    if (file.packing, other.packing) == ("bzip2", None):
+        return {"same": 0, "cut": 1}.get(compare_copies(other.unit.path, file.unit.path))
+    return 0 if file.stem == other.stem else None
 
 
 def without_copies(files: Sequence[RecordFile], warn: Callable[[str], None]) -> list[RecordFile]:
+    """A copy, whole or cut short, starts as its original does."""
     kept = list(files)
     # Of two that are equal, the one that is packed or has the longer name goes.
     for file in sorted(files, key=lambda file: (file.packing is not None, len(file.name)), reverse=True):
-        original = next((other for other in kept if other is not file and _is_copy(file, other)), None)
-        if original:
-            kept.remove(file)
-            if file.stem != original.stem or (file.packing is None and file.unit.size < original.unit.size):
-                warn(
-                    f"{file.unit.path.parent}: {file.name} starts with the same records as {original.name}, so it "
-                    "is taken for a copy and is not read; read_path may name one file"
-                )
+        for other in kept:
+            twins = file.stem == other.stem and file.unit.path != other.unit.path
+            if other is file or not other.start.startswith(file.start) or not (file.start or twins):
+                continue
+            excess = _excess(file, other)
+            if excess is not None and excess <= 0:
+                kept.remove(file)
+                if excess or not twins:
+                    warn(
+                        f"{file.unit.path.parent}: {file.name} starts with the same records as {other.name}, so it is "
+                        f"taken for a {'shorter ' * bool(excess)}copy and is not read; read_path may name one file"
+                    )
+                break
     return kept
 
 

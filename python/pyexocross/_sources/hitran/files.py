@@ -24,6 +24,7 @@ _PACKED = re.compile(r"\.(bz2|gz)$", re.I)
 # These count whatever they hold, so that a damaged one is an error and not a hole in the spectrum.
 _RECORD_NAME = re.compile(r".+\.((par|data)(\.bz2|\.gz|\.zip)?|zip)", re.I)
 _RECORD = re.compile(r"[ \d]\d[\dA-Z][ \d.]{11}\d[ \d]\d?\.\d+[EeDd+-].{130}")
+_NUMBER = re.compile(r"\d[.,Ee]-?\d")
 _START_BYTES = 1 << 16
 _LEADING_ROWS = 50  # comments and headings that may come before the first record
 _GZIP_RATIO = 6  # roughly; for the progress bar alone
@@ -42,6 +43,10 @@ class RecordFile:
     @property
     def name(self) -> str:
         return self.unit.path.name + (f" ({self.unit.member})" if self.unit.member else "")
+
+    @property
+    def is_all_in_start(self) -> bool:
+        return len(self.start) < _START_BYTES
 
     @property
     def stem(self) -> str:
@@ -135,7 +140,8 @@ def _recognise(unit: Unit, start: bytes) -> Columns | None:
             columns = from_name_row(row) if row.replace("\t", " ").isprintable() else None
         except ValueError as error:
             raise InputError(f"{unit.path}, line {line}: {error}") from None
-        if columns:
+        # Prose and JSON can mention nu and sw too, but no numbers follow.
+        if columns and any(_NUMBER.search(row) for row in rows[line : line + _LEADING_ROWS]):
             # The rows' reader would pass over these as comments.
             if any(
                 row.startswith(f"#{columns.separator}") for row in rows[line:] if columns.separator != " "
