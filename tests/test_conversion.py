@@ -122,7 +122,11 @@ def as_another_molecule(toy, slug):
 @pytest.mark.parametrize("species_id", [None, 501])
 def test_our_own_records_read_back_for_any_species(toy, slug, abundance, species_id):
     as_another_molecule(toy, slug)
-    with pytest.warns(px.DataWarning, match="501 is HITRAN's for SO|S is written") if species_id else nullcontext():
+    with (
+        pytest.warns(px.DataWarning, match="501 is HITRAN's for SO|S is written")
+        if species_id
+        else nullcontext()
+    ):
         path = to_par(toy.folder, abundance=abundance, species_id=species_id)
     order = np.argsort(toy.nu, kind="stable")
     for place, names, factor in [
@@ -139,9 +143,11 @@ def test_a_folder_of_conversions_needs_the_species_named(toy):
     as_another_molecule(toy, "27Al-1H")
     folder = to_par(toy.folder).parent
     for path in files_in(folder):
-        path.with_name(path.name.replace("27Al", "23Na")).write_text(path.read_text().replace("27Al", "23Na").replace("AlH", "NaH"))
+        path.with_name(path.name.replace("27Al", "23Na")).write_text(
+            path.read_text().replace("27Al", "23Na").replace("AlH", "NaH")
+        )
     assert len(compute("stick_spectra", folder, isotopologue="23Na-1H").select()) == 400
-    with pytest.raises(px.InputError, match="holds 23Na-1H.*holds 27Al-1H; name the isotopologue"):
+    with pytest.raises(px.InputError, match=r"holds 23Na-1H.*holds 27Al-1H; name the isotopologue"):
         compute("stick_spectra", folder)
     with pytest.raises(px.InputError, match="none is 12C-16O"):
         compute("stick_spectra", folder, isotopologue="12C-16O")
@@ -160,6 +166,12 @@ def test_a_converted_set_is_tied_to_its_table_out_of_lte():
     Path("co.par").write_text(record(2147, energy=0, j=0, g=(3, 1)) + record(2150, energy=3.8, j=1, g=(5, 3)))
     px.conversion(read_path="co.par", verbose=False)
     (folder,) = Path("output/conversion/HITRAN2ExoMol").glob("*/*/*/")
-    two = {"nlte_method": "T", "tvib_list": 296, "trot_list": 296, "vib_label": "v1", "abundance": "terrestrial"}
+    two = {
+        "nlte_method": "T",
+        "tvib_list": 296,
+        "trot_list": 296,
+        "vib_label": "v1",
+        "abundance": "terrestrial",
+    }
     with pytest.warns(px.DataWarning, match="the populations are scaled"):
         np.testing.assert_allclose(compute("stick_spectra", folder, **two).select()["S"], 1e-20, rtol=1e-4)

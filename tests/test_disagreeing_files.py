@@ -4,6 +4,7 @@ import gzip
 import json
 import lzma
 import shutil
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from pathlib import Path
@@ -18,6 +19,10 @@ from pyexocross._sources.folders import find_broad_files
 from pyexocross._sources.names import is_other_isotopologue, is_other_molecule
 from pyexocross._sources.partition_file import read_partition_table
 from pyexocross._sources.species import hitran_isotopologues
+
+
+def warn(message):
+    warnings.warn(message, px.DataWarning, stacklevel=2)
 
 
 def declare(toy, states=None, **transitions):
@@ -139,9 +144,9 @@ def test_a_partition_table_cut_anywhere_in_its_last_row(form):
     for size in range(len(last) - len(last.lstrip()) + 1, len(last) - 1):
         path.write_text("".join(rows) + last[:size])
         with pytest.warns(px.DataWarning, match="line 11: the last row.* is cut off"):
-            np.testing.assert_allclose(read_partition_table(path)[1], temperatures[:-1] ** 1.5, 1e-6)
+            np.testing.assert_allclose(read_partition_table(path, warn)[1], temperatures[:-1] ** 1.5, 1e-6)
     path.write_text("".join(rows) + last[:-1])
-    np.testing.assert_allclose(read_partition_table(path)[1], temperatures**1.5, 1e-6)
+    np.testing.assert_allclose(read_partition_table(path, warn)[1], temperatures**1.5, 1e-6)
 
 
 @pytest.mark.parametrize(("factor", "word"), [(0.1, "falls"), (2, "jumps")])
@@ -150,12 +155,12 @@ def test_a_partition_function_that_falls_or_jumps(factor, word, line):
     rows = (f"{t} {t * (factor if t >= 989 + line else 1)}\n" for t in range(990, 1001))
     Path("q.pf").write_text("".join(rows))
     with pytest.warns(px.DataWarning, match=f"line {line}: Q {word}"):
-        read_partition_table(Path("q.pf"))
+        read_partition_table(Path("q.pf"), warn)
 
 
 def test_typed_and_gzipped_partition_tables():
     Path("q.pf").write_bytes(gzip.compress(b"300 4.25\n100 1.25\n1000 40"))
-    assert np.array_equal(read_partition_table(Path("q.pf")), [[100, 300, 1000], [1.25, 4.25, 40]])
+    assert np.array_equal(read_partition_table(Path("q.pf"), warn), [[100, 300, 1000], [1.25, 4.25, 40]])
 
 
 @real_data
@@ -163,7 +168,7 @@ def test_real_partition_tables_pass_in_silence():
     paths = [*DATA.rglob("*.pf"), *DATA.rglob("q*.txt")]
     assert paths
     for path in paths:
-        assert np.array_equal(read_partition_table(path), np.loadtxt(path, usecols=(0, 1)).T)
+        assert np.array_equal(read_partition_table(path, warn), np.loadtxt(path, usecols=(0, 1)).T)
 
 
 # Split files

@@ -208,7 +208,9 @@ def test_states_count_once_and_the_run_says_that_they_are_few():
         record(2135.5, a=20, energy=11.5, branch="P", j=2, g=(3, 5), code=1),
     )
     q = 1 + 5 * np.exp(-C2 * 11.5 / 3000) + 3 * np.exp(-C2 * 2147 / 3000)
-    with pytest.warns(px.DataWarning, match=f"covers only the states.* {q / hapi.partitionSum(5, 1, 3000):.3g} at 3000 K"):
+    with pytest.warns(
+        px.DataWarning, match=f"covers only the states.* {q / hapi.partitionSum(5, 1, 3000):.3g} at 3000 K"
+    ):
         compute("partition_functions", "co.par", ntemp=3000, tmax=3000)
     with pytest.warns(px.DataWarning, match="cover.* only the states"):
         assert compute("lifetimes", "co.par").select()["tau"].tolist() == [np.inf, np.inf, 1 / 30]

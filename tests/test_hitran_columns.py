@@ -6,7 +6,19 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import C2, PAR, QUIET, VOIGT, assert_within, compute, direct_sum, doppler, real_data, record, xsec
+from support import (
+    C2,
+    PAR,
+    QUIET,
+    VOIGT,
+    assert_within,
+    compute,
+    direct_sum,
+    doppler,
+    real_data,
+    record,
+    xsec,
+)
 
 import pyexocross as px
 from pyexocross._sources.species import _hapi
@@ -55,7 +67,9 @@ def usual_record(i):
 def hapi_table(name="t", **changes):
     header = hapi.HITRAN_DEFAULT_HEADER | {"extra": list(EXTRA), "extra_separator": ","} | changes
     Path(f"{name}.header").write_text(json.dumps(header))
-    Path(f"{name}.data").write_text("".join(",".join([usual_record(i), *cells(EXTRA, i)]) + "\n" for i in range(COUNT)))
+    Path(f"{name}.data").write_text(
+        "".join(",".join([usual_record(i), *cells(EXTRA, i)]) + "\n" for i in range(COUNT))
+    )
     return f"{name}.data"
 
 
@@ -77,9 +91,14 @@ def expected(shares, temperature=T):
     nu, nothing = values["nu"], np.full(COUNT, np.nan)
     gamma, centre = 0, nu.copy()
     for gas, share in shares.items():
-        width, n, shift, slope = (values.get(f"{name}_{gas}", nothing) for name in ("gamma", "n", "delta", "deltap"))
+        width, n, shift, slope = (
+            values.get(f"{name}_{gas}", nothing) for name in ("gamma", "n", "delta", "deltap")
+        )
         n = np.where(np.isnan(n) | np.isnan(width), values["n_air"], n)
-        gamma = gamma + share * atm * np.where(np.isnan(width), values["gamma_air"], width) * (296 / temperature) ** n
+        gamma = (
+            gamma
+            + share * atm * np.where(np.isnan(width), values["gamma_air"], width) * (296 / temperature) ** n
+        )
         centre += share * atm * (np.nan_to_num(shift) + np.nan_to_num(slope) * (temperature - 296))
     q296, q = hapi.partitionSum(5, 1, [296, temperature])
     strength = 1e-20 * q296 / q * np.exp(-C2 * values["elower"] * (1 / temperature - 1 / 296))
@@ -89,7 +108,9 @@ def expected(shares, temperature=T):
 
 
 def in_gases(path, shares, **more):
-    return xsec(path, temperatures=T, pressures=P, broadeners=list(shares), ratios=list(shares.values()), **more)
+    return xsec(
+        path, temperatures=T, pressures=P, broadeners=list(shares), ratios=list(shares.values()), **more
+    )
 
 
 MIXTURE = {"air": 0.1, "self": 0.2, "H2": 0.4, "He": 0.3}
@@ -134,7 +155,9 @@ def test_lines_without_a_gas_take_their_air_width_and_are_counted():
         assert_within(in_gases(hapi_table(), {"CO2": 1}), expected({"CO2": 1}), 1e-5)
 
 
-@pytest.mark.parametrize(("gas", "widths", "width"), [("self", (0.06, 0), 0.06), ("air", (0, 0.08), 0.07 * 1.01325)])
+@pytest.mark.parametrize(
+    ("gas", "widths", "width"), [("self", (0.06, 0), 0.06), ("air", (0, 0.08), 0.07 * 1.01325)]
+)
 def test_a_width_of_zero_is_a_missing_one(gas, widths, width):
     Path("a.par").write_text(record(1050, air=widths[0], own=widths[1], shift=0))
     with pytest.warns(px.DataWarning, match=f"1 of 1 lines have no width or exponent in {gas}"):
@@ -155,14 +178,23 @@ def test_files_with_and_without_a_gas_mix_in_one_list():
     hapi_table("many/t")
     Path("many/u.par").write_text(record(1051.5, s=1e-50))
     with pytest.warns(px.DataWarning, match="1 of 1,501 lines"):
-        result = px.stick_spectra_cross_section(read_path="many", broadeners="H2", temperatures=T, pressures=P, **VOIGT, **QUIET)
+        result = px.stick_spectra_cross_section(
+            read_path="many", broadeners="H2", temperatures=T, pressures=P, **VOIGT, **QUIET
+        )
     assert_within(result.select(product="cross_section")[600:1400], expected({"H2": 1})[600:1400], 1e-5)
     assert result.select(product="stick_spectra")["v"].tolist() == [*sorted(LINES["nu"]), 1051.5]
 
 
 @pytest.mark.parametrize("positions", [False, True])
 def test_a_header_orders_the_fixed_columns(positions):
-    formats = {"nu": "%10.3f", "gamma_air": "%6.3f", "note": "%3s", "sw": "%9.1E", "elower": "%4d", "n_air": "%4.1f"}
+    formats = {
+        "nu": "%10.3f",
+        "gamma_air": "%6.3f",
+        "note": "%3s",
+        "sw": "%9.1E",
+        "elower": "%4d",
+        "n_air": "%4.1f",
+    }
     header = {"order": list(formats), "format": formats}
     if positions:
         header = {"order": [name for name in formats if name != "note"], "format": formats}
@@ -183,15 +215,23 @@ def test_quanta_and_lettered_isotopologues_in_a_quoted_table():
     )
     table = compute("stick_spectra", "t.csv", qns_filter={"Grot": []}).select()
     assert table[["J'", 'J"', "Grot'"]].iloc[0].tolist() == [10, 9, 'E"']
-    Path("u.csv").write_text("molec_id,local_iso_id,nu,sw,elower\n2,11,1000,1e-20,5\n2,A,1001,1e-20,5\n2,1,9,1,5\n")
+    Path("u.csv").write_text(
+        "molec_id,local_iso_id,nu,sw,elower\n2,11,1000,1e-20,5\n2,A,1001,1e-20,5\n2,1,9,1,5\n"
+    )
     with pytest.warns(px.DataWarning, match="J cannot be read for the upper state of 2 lines"):
-        assert compute("stick_spectra", "u.csv", isotopologue="18O-13C-17O").select()["v"].tolist() == [1000, 1001]
+        assert compute("stick_spectra", "u.csv", isotopologue="18O-13C-17O").select()["v"].tolist() == [
+            1000,
+            1001,
+        ]
 
 
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("5,1,1000,1e-20\n5,1,1000,5,1e-20\n", "line 3: the row has 5 separated fields, and its header names 4"),
+        (
+            "5,1,1000,1e-20\n5,1,1000,5,1e-20\n",
+            "line 3: the row has 5 separated fields, and its header names 4",
+        ),
         ("5,1,1000,1e-20\n5,1,1000\n", "line 3: the row has 3 separated"),
         ("5,1,1000,#\n", "line 2: the field sw has no value"),
         ("5,1,1e3x,1e-20\n", "line 2: the field nu holds '1e3x'"),
@@ -203,7 +243,9 @@ def test_a_bad_row_is_named(rows, message):
         xsec("t.csv")
 
 
-@pytest.mark.parametrize("text", ["{", "[]", '{"order": ["nu"]}', '{"order": ["nu", "sw"], "format": {"nu": "%f"}}'])
+@pytest.mark.parametrize(
+    "text", ["{", "[]", '{"order": ["nu"]}', '{"order": ["nu", "sw"], "format": {"nu": "%f"}}']
+)
 def test_a_bad_header_is_named(text):
     hapi_table()
     Path("t.header").write_text(text)

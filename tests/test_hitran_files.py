@@ -80,7 +80,9 @@ def test_overlaps_are_named_also_from_the_cache_and_on_a_pool():
     write("narrow.par", records(1040, 1060, 40))
     with ThreadPoolExecutor(2) as pool:
         for more in ({}, {"cache_dir": "c"}, {"cache_dir": "c"}, {"executor": pool, "chunk_size": 1}):
-            with pytest.warns(px.DataWarning, match="count twice: narrow.par and wide.par from 1040 to 1059.5 cm-1"):
+            with pytest.warns(
+                px.DataWarning, match="count twice: narrow.par and wide.par from 1040 to 1059.5 cm-1"
+            ):
                 xsec("list", **more)
     assert lines_in(min_range=1070, max_range=1080) == 21
 
@@ -122,10 +124,14 @@ def test_a_molecule_in_a_folder_for_each_isotopologue_has_each_ones_q():
     by_tips = strength_at_1000_k("list", database="HITRAN", molecule="CO")
     q296, q = hapi.partitionSum(5, 2, [296, 1000])
     write("CO/13C-16O/CO__13C-16O.txt", f"296 {q296}\n1000 {2 * q}\n".encode())
-    np.testing.assert_allclose(strength_at_1000_k("list", database="HITRAN", molecule="CO") / by_tips, [1, 0.5])
+    np.testing.assert_allclose(
+        strength_at_1000_k("list", database="HITRAN", molecule="CO") / by_tips, [1, 0.5]
+    )
 
 
-@pytest.mark.parametrize("notes", ["Fetched for the 2024 run.\n", "2024 5\n2025 7\n", "100 1\n296 1\n2000 1\n"])
+@pytest.mark.parametrize(
+    "notes", ["Fetched for the 2024 run.\n", "2024 5\n2025 7\n", "100 1\n296 1\n2000 1\n"]
+)
 def test_a_notes_file_is_not_taken_for_q(notes):
     path = write("co.par", record().encode())
     expected = strength_at_1000_k(path, species_id=51)
@@ -156,7 +162,10 @@ def test_names_that_contradict_each_other_or_the_records():
     path = write("27Al-1H__X.par", record(species="501").encode())
     with pytest.warns(px.DataWarning, match=r"number 501 is HITRAN's for SO \(32S-16O\), not for 27Al-1H"):
         result = compute("stick_spectra", path, temperatures=296)
-    assert (result.params["isotopologue"], result.select()["S"][0]) == ("27Al-1H", pytest.approx(1e-20, abs=0))
+    assert (result.params["isotopologue"], result.select()["S"][0]) == (
+        "27Al-1H",
+        pytest.approx(1e-20, abs=0),
+    )
 
 
 def test_isotopologues_that_hitran_api_lacks_are_counted():

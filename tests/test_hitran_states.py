@@ -13,7 +13,9 @@ from pyexocross._sources.species import _hapi
 hapi = _hapi()
 B, OMEGA = 1.92253, 2143.27  # of CO, with which a rigid rotor gives TIPS to 0.1%
 TOO_FEW = "covers only the states that the lines mention"
-partial_states = pytest.mark.filterwarnings(f"ignore:.*({TOO_FEW}|lifetimes cover only):pyexocross.DataWarning")
+partial_states = pytest.mark.filterwarnings(
+    f"ignore:.*({TOO_FEW}|lifetimes cover only):pyexocross.DataWarning"
+)
 
 
 def level(v, j):
@@ -28,7 +30,13 @@ def line(v, j, change=1, **more):
 
 def with_quanta(text, upper=None, lower=None, vibration=None):
     """Replace the local quanta, or the global ones, of a record."""
-    return text[:67] + (vibration or text[67:97]) + (upper or text[97:112]) + (lower or text[112:127]) + text[127:]
+    return (
+        text[:67]
+        + (vibration or text[67:97])
+        + (upper or text[97:112])
+        + (lower or text[112:127])
+        + text[127:]
+    )
 
 
 BAND = [line(1, j) for j in range(45)] + [line(1, 1, -1)]
@@ -45,7 +53,8 @@ def q_at_296(path, **arguments):
 
 SECOND_DESCRIPTIONS = {
     "hyperfine parts": [
-        with_quanta(line(1, 3, g=(g + 2, g)), f"{(g + 1) / 2:15}", f"     R  3 {(g - 1) / 2:5}") for g in (3, 4)
+        with_quanta(line(1, 3, g=(g + 2, g)), f"{(g + 1) / 2:15}", f"     R  3 {(g - 1) / 2:5}")
+        for g in (3, 4)
     ],
     "a stray degeneracy": [line(1, 1, g=(50, 30))],
     "a label that others leave blank": [with_quanta(line(1, 3), lower="     R  3e     ")],
@@ -66,16 +75,24 @@ def test_a_level_counts_once(extra):
 @partial_states
 def test_a_levels_lifetime_takes_in_its_parts_and_its_other_names():
     parts = [
-        with_quanta(line(1, 2, -1, a=a, g=(g, 5)), f"{(g - 1) / 2:15}", "     P  2   2.0") for a, g in ((6, 1), (3, 2))
+        with_quanta(line(1, 2, -1, a=a, g=(g, 5)), f"{(g - 1) / 2:15}", "     P  2   2.0")
+        for a, g in ((6, 1), (3, 2))
     ]
-    table = compute("lifetimes", write(line(1, 0, a=10), *parts, with_quanta(line(1, 0, a=1), lower="     R  0e     ")))
+    table = compute(
+        "lifetimes", write(line(1, 0, a=10), *parts, with_quanta(line(1, 0, a=1), lower="     R  0e     "))
+    )
     upper = table.select().query("E > 2000")
-    assert (upper["gtot"].tolist(), upper["tau"].tolist()) == ([3], [pytest.approx(1 / (11 + 6 / 3 + 3 * 2 / 3))])
+    assert (upper["gtot"].tolist(), upper["tau"].tolist()) == (
+        [3],
+        [pytest.approx(1 / (11 + 6 / 3 + 3 * 2 / 3))],
+    )
 
 
 def test_a_narrow_download_gives_tips_and_says_how_few_its_states_are():
     path = write(*BAND[:3])
-    share = sum((2 * j + 1) * np.exp(-C2 * level(0, j) / 296) for j in range(3)) / hapi.partitionSum(5, 1, 296)
+    share = sum((2 * j + 1) * np.exp(-C2 * level(0, j) / 296) for j in range(3)) / hapi.partitionSum(
+        5, 1, 296
+    )
     with pytest.warns(px.DataWarning, match=f"{TOO_FEW}, and its ratio to TIPS-2025 is {share:.3g} at 296 K"):
         assert q_at_296(path) == pytest.approx(hapi.partitionSum(5, 1, 296))
     with pytest.warns(px.DataWarning, match="from that table's derivatives"):
@@ -99,7 +116,10 @@ def sticks(path, **arguments):
 @pytest.mark.parametrize("method", "TDP")
 def test_boltzmann_populations_give_lte_however_few_or_doubled_the_states(method, kind):
     # One line's energies differ from its states', and one is so low that the populations nearly cancel.
-    odd = [record(level(1, 1) - 0.2, energy=0.3, j=0, g=(3, 1)), record(1e-3, energy=0, v=(0, 0), branch="Q", j=0, g=(2, 2))]
+    odd = [
+        record(level(1, 1) - 0.2, energy=0.3, j=0, g=(3, 1)),
+        record(1e-3, energy=0, v=(0, 0), branch="Q", j=0, g=(2, 2)),
+    ]
     path = write(*BAND[:5], *BAND[:5], *SECOND_DESCRIPTIONS["hyperfine parts"], *odd)
     states = compute("lifetimes", path).select()
     values = states["gtot"] * np.exp(-C2 * states["E"] / 500)
@@ -143,7 +163,9 @@ def test_a_band_without_its_low_j_has_its_origin_extrapolated():
 
 def test_q_goes_on_smoothly_where_its_table_ends():
     path = write(*BAND[:3])
-    with pytest.warns(px.DataWarning, match=r"TIPS-2025 does not cover 9001 K, so Q is continued from 9000 K as T\^1\.9"):
+    with pytest.warns(
+        px.DataWarning, match=r"TIPS-2025 does not cover 9001 K, so Q is continued from 9000 K as T\^1\.9"
+    ):
         beyond = sticks(path, temperatures=9001)
     np.testing.assert_allclose(beyond, sticks(path, temperatures=9000), rtol=1e-3)
     Path("q26.txt").write_text("".join(f"{t} {1.02 * hapi.partitionSum(5, 1, t)}\n" for t in (296, 500)))
@@ -154,7 +176,10 @@ def test_atomic_oxygen_needs_neither_tips_nor_quanta():
     oxygen = record(158.303, s=1e-21, energy=0, species="341", v=(0, 0), g=(3, 5))
     path = write(with_quanta(oxygen, " " * 15, " " * 15))
     table = compute("stick_spectra", path, temperatures=100).select()
-    q296, q = 6.7212, 5 + 3 * np.exp(-C2 * 158.303 / 100) + np.exp(-C2 * 227.019 / 100)  # HITRAN's, and its levels
+    q296, q = (
+        6.7212,
+        5 + 3 * np.exp(-C2 * 158.303 / 100) + np.exp(-C2 * 227.019 / 100),
+    )  # HITRAN's, and its levels
     expected = 1e-21 * q296 / q * np.expm1(-C2 * 158.303 / 100) / np.expm1(-C2 * 158.303 / 296)
     assert table[["S", "J'", 'J"']].iloc[0].tolist() == [pytest.approx(expected, rel=1e-4, abs=0), 1, 2]
 
@@ -162,25 +187,57 @@ def test_atomic_oxygen_needs_neither_tips_nor_quanta():
 @pytest.mark.parametrize(
     ("species", "quanta", "expected"),
     [
-        ("471", """ 0 0 1 1 0 0E'  0 0 0 0 0 0A1'    17  4  A1"     16  3  A1' """, {"J": (17, 16), "K": (4, 3)}),
-        ("471", """ 0 0 1 1 0 0E'  0 0 0 0 0 0A1' 17  4  A1"A2'  16  3  A1'A1' """, {"J": (17, 16), "K": (4, 3)}),
-        ("111", "      0 1 0 0 a      0 0 0 0 s 11  2    a     10  2    s    ", {"J": (11, 10), "v2": (1, 0)}),
-        ("111", """ 0100 00 0 A2"  0000 00 0 A1' 11  2 a E' E"  10  2 s E' E'  """, {"J": (11, 10), "v2": (1, 0)}),
-        ("131", "       X3/2   1       X3/2   0                  R 11.5e     ", {"J": (12.5, 11.5), "v1": (1, 0)}),
-        ("261", " 0 1 0 1 2 1 2g 0 0 0 0 1 1  u                    R  1e     ", {"J": (2, 1), "v2": (1, 0), "v5": (2, 1)}),
-        (" 71", "            b 1            X 0                R 13Q 14     d", {"J": (14, 14), "v1": (1, 0)}),
+        (
+            "471",
+            """ 0 0 1 1 0 0E'  0 0 0 0 0 0A1'    17  4  A1"     16  3  A1' """,
+            {"J": (17, 16), "K": (4, 3)},
+        ),
+        (
+            "471",
+            """ 0 0 1 1 0 0E'  0 0 0 0 0 0A1' 17  4  A1"A2'  16  3  A1'A1' """,
+            {"J": (17, 16), "K": (4, 3)},
+        ),
+        (
+            "111",
+            "      0 1 0 0 a      0 0 0 0 s 11  2    a     10  2    s    ",
+            {"J": (11, 10), "v2": (1, 0)},
+        ),
+        (
+            "111",
+            """ 0100 00 0 A2"  0000 00 0 A1' 11  2 a E' E"  10  2 s E' E'  """,
+            {"J": (11, 10), "v2": (1, 0)},
+        ),
+        (
+            "131",
+            "       X3/2   1       X3/2   0                  R 11.5e     ",
+            {"J": (12.5, 11.5), "v1": (1, 0)},
+        ),
+        (
+            "261",
+            " 0 1 0 1 2 1 2g 0 0 0 0 1 1  u                    R  1e     ",
+            {"J": (2, 1), "v2": (1, 0), "v5": (2, 1)},
+        ),
+        (
+            " 71",
+            "            b 1            X 0                R 13Q 14     d",
+            {"J": (14, 14), "v1": (1, 0)},
+        ),
         (" 73", "       X      0       X      0            9.5 W  0W  1  3.5d", {"J": (7, 1), "N": (6, 0)}),
     ],
 )
 def test_quanta_of_every_edition(species, quanta, expected):
     text = record(species=species)
-    table = compute("stick_spectra", write(text[:67] + quanta + text[127:]), qns_filter=dict.fromkeys(expected, ())).select()
+    table = compute(
+        "stick_spectra", write(text[:67] + quanta + text[127:]), qns_filter=dict.fromkeys(expected, ())
+    ).select()
     assert {name: (table[f"{name}'"][0], table[f'{name}"'][0]) for name in expected} == expected
 
 
 def test_lines_whose_j_cannot_be_read_are_counted():
     path = write(*BAND, *[with_quanta(line(1, j), lower="  what is this?") for j in (3, 3, 4)])
-    with pytest.warns(px.DataWarning, match="J cannot be read for the upper state of 3 lines and the lower state of 3"):
+    with pytest.warns(
+        px.DataWarning, match="J cannot be read for the upper state of 3 lines and the lower state of 3"
+    ):
         assert compute("stick_spectra", path).select()['J"'].isna().sum() == 3
 
 
@@ -199,14 +256,20 @@ def test_a_narrow_range_rebuilds_only_the_states_of_its_lines():
 def test_a_label_filter_on_a_narrow_cross_section_keeps_wings_from_outside():
     job = VOIGT | {"min_range": 2160, "max_range": 2165}
     expected = xsec(write(*BAND), **job)
-    assert_within(xsec(write(*BAND, line(2, 4), record(9000)), **job, qns_filter={"v": ["1,0"]}), expected, 1e-5)
+    assert_within(
+        xsec(write(*BAND, line(2, 4), record(9000)), **job, qns_filter={"v": ["1,0"]}), expected, 1e-5
+    )
 
 
 @real_data
-@pytest.mark.parametrize(("name", "species"), [("13_HITEMP2020.par.bz2", 131), ("07_hit12.par", 71), ("07_hit12.par", 73)])
+@pytest.mark.parametrize(
+    ("name", "species"), [("13_HITEMP2020.par.bz2", 131), ("07_hit12.par", 71), ("07_hit12.par", 73)]
+)
 def test_real_states_sum_to_tips_and_give_lte(name, species):
     own = {"species_id": species}
-    assert q_at_296(PAR / name, **own) == pytest.approx(hapi.partitionSum(*divmod(species, 10), 296), rel=2e-3)
+    assert q_at_296(PAR / name, **own) == pytest.approx(
+        hapi.partitionSum(*divmod(species, 10), 296), rel=2e-3
+    )
     two = sticks(PAR / name, **own, nlte_method="T", tvib_list=296, trot_list=296, vib_label=["X", "v1"])
     np.testing.assert_allclose(two, sticks(PAR / name, **own, temperatures=296), rtol=1e-6)
 
@@ -216,6 +279,6 @@ def test_intensities_without_the_abundance_are_named():
     pure = 13 * 10 / (8 * np.pi * C * nu**2 * q) * np.exp(-C2 * 100 / 296) * -np.expm1(-C2 * nu / 296)
     with pytest.warns(px.DataWarning, match="seem to be those of pure 13C-16O"):
         sticks(write(record(nu, s=pure, species=" 52")), species_id=52)
-    assert sticks(write(record(nu, s=pure * hapi.abundance(5, 2), species=" 52")), species_id=52, temperatures=296) == (
-        pytest.approx(pure, rel=1e-3, abs=0)
-    )
+    assert sticks(
+        write(record(nu, s=pure * hapi.abundance(5, 2), species=" 52")), species_id=52, temperatures=296
+    ) == (pytest.approx(pure, rel=1e-3, abs=0))

@@ -38,10 +38,8 @@ void bind_format(py::module_& module) {
       }))
       .def_readwrite("species", &RecordFormat::species)
       .def_readwrite("species_by_global_id", &RecordFormat::species_by_global_id)
-      .def("add_text",
-           [](RecordFormat& self, std::string name, RecordField::Kind kind, size_t start, size_t width) {
-             add_field(self, {name, kind, kWavenumber, start, width});
-           })
+      .def("add_text", [](RecordFormat& self, std::string name, RecordField::Kind kind, size_t start,
+                          size_t width) { add_field(self, {name, kind, kWavenumber, start, width}); })
       .def("add_number",
            [](RecordFormat& self, std::string name, const std::string& column, size_t start, size_t width) {
              add_field(self, {name, RecordField::kNumber, column_named(column), start, width});

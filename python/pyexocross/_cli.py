@@ -16,6 +16,7 @@ from typing import Any
 from . import _core
 from ._engine import cache
 from ._engine.execute import check, execute
+from ._engine.run import show
 from ._errors import InputError, import_extra
 from ._job.build import make_job
 from ._job.values import PATH
@@ -75,7 +76,7 @@ def _list_arguments(options: argparse.Namespace) -> dict[str, Any]:
 def _info(options: argparse.Namespace) -> None:
     from ._info import describe
 
-    print(describe(make_job((), _list_arguments(options))))
+    show(describe(make_job((), _list_arguments(options))))
 
 
 def _cache(options: argparse.Namespace) -> None:

@@ -57,7 +57,9 @@ def describe(job: Job) -> str:
         rows["further"] = ", ".join(further) or "none"
     else:
         rows["files"] = ", ".join(dict.fromkeys(unit.path.name for unit in source.units(Needs())))
-    tables = [(path, read_partition_table(path)[0]) for path in source.partition_files.values()]
+    tables = [
+        (path, read_partition_table(path, source.run.warn)[0]) for path in source.partition_files.values()
+    ]
     fallback = tips_name(present[0]) if tips_range(present[0]) else "the sum over the states"
     rows["Q(T)"] = ", ".join(f"{path.name} ({t[0]:g} to {t[-1]:g} K)" for path, t in tables) or fallback
     rows["broadeners"] = ", ".join(source.broadeners())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import dataclasses
 import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -79,8 +78,6 @@ def load(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) ->
         )
         lines = read_here(run, source, [], needs).counts["read"] if job.cache != "none" else 0
         run.say(f"loaded {lines:,} lines of {source.stem}")
-    if job.inp_filepath and job.abundance is None and source.database in ("HITRAN", "HITEMP"):
-        given["abundance"] = dataclasses.replace(given["inp_filepath"], value="terrestrial")
     defaults = {
         name: _as_default(one)
         for name, one in given.items()
@@ -179,6 +176,6 @@ class Plan:
             raise InputError(
                 f"out has to be a writable, contiguous float64 array of {self.wavenumber.size} values"
             )
-        if self._plan.run(population, pressure, out, self._run.control.threads):  # type: ignore[func-returns-value]
+        if self._plan.run(population, pressure, out, self._run.control.threads):
             self._run.warn(UNDERSAMPLED)
         return out

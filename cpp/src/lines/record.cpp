@@ -111,7 +111,9 @@ void separate(std::string_view row, const RecordFormat& format, std::vector<std:
                  std::to_string(format.separated)};
 }
 
-bool is_quoted(std::string_view text) { return text.size() >= 2 && text.front() == '"' && text.back() == '"'; }
+bool is_quoted(std::string_view text) {
+  return text.size() >= 2 && text.front() == '"' && text.back() == '"';
+}
 
 // Global quanta that have lost their blanks go back to the right of their field. Local ones have blanks
 // at either end, so their places cannot be restored, and they stay blank.

@@ -76,7 +76,8 @@ class _Worker(threading.local):
         if self.stage != stage:
             self.gatherers = [make(run, self.source, *arguments) for make, arguments in recipes]
             self.stage = stage
-        return _compute(run, self.source, needs, unit, self.gatherers)
+        report, partials = _compute(run, self.source, needs, unit, self.gatherers)
+        return {**report, "warnings": list(run.warnings)}, partials
 
 
 _WORKER = _Worker()
@@ -152,6 +153,8 @@ def _outcomes(
                         "the executor has lost a worker and stopped; this process does the remaining units"
                     )
                 outcome = _compute(run, source, needs, unit, gatherers)
+            for message in outcome[0].pop("warnings", ()):
+                run.warn(message)
             if checkpoint:
                 checkpoint.save(name, *outcome)
             yield outcome

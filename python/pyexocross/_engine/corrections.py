@@ -2,20 +2,41 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
 from .._job.needs import SUMMED, Call
 from .._job.options import Job
-from .._sources.base import LineList
-from .._sources.traits import has_plain_records, tabulates_q, traits_of
+from .._sources.base import LineList, Needs
+from .._sources.species import TIPS
+from .._sources.traits import traits_of
+
+_PLAIN_NAME = re.compile(r".+\.par(\.bz2)?", re.I)
+
+
+def _has_plain_records(source: LineList) -> bool:
+    """Whether a list of records comes from `.par` files whose columns no header decides."""
+    units = source.units(Needs())
+    named = all(_PLAIN_NAME.fullmatch(unit.member or unit.path.name) for unit in units)
+    return named and not any(unit.path.with_suffix(".header").exists() for unit in units)
+
+
+def _tabulates_q(source: LineList, temperatures: tuple[float, ...]) -> bool:
+    """Whether each species' file, or else TIPS, covers the temperatures."""
+    for table in map(source.tabulated_partition, source.species):
+        covered = table.rows[0] if table.rows else table.ends if table.name == TIPS else None
+        if covered is None or not covered[0] <= min(temperatures) <= max(temperatures) <= covered[-1]:
+            return False
+    return True
 
 
 def _rebuilds_states(call: Call, source: LineList) -> bool:
     job = call.job
-    by_state = call.makes("lifetime") or job.nlte_method != "L" or job.qns_filter or call.predissociates
-    return source.self_contained and bool(
-        by_state or (call.makes(*SUMMED) and not tabulates_q(source, job.temperatures))
-    )
+    if source.has_all_states:
+        return False
+    by_state = call.makes("lifetime") or job.qns_filter or call.predissociates
+    other_q = call.makes(*SUMMED) and not _tabulates_q(source, job.temperatures)
+    return bool(job.nlte_method != "L" or other_q or (source.self_contained and by_state))
 
 
 def _reads_records_anew(call: Call, source: LineList) -> bool:
@@ -23,7 +44,7 @@ def _reads_records_anew(call: Call, source: LineList) -> bool:
         return False
     in_air = all(name.lower() == "air" for name in call.job.broadeners)
     other_gas = call.makes(*SUMMED) and call.profile.uses_gamma and not in_air
-    return other_gas or call.makes("cooling_function") or not has_plain_records(source)
+    return other_gas or call.makes("cooling_function") or not _has_plain_records(source)
 
 
 # A checkpoint stores these names: add rows, and never reword one.

@@ -26,6 +26,12 @@ T = TypeVar("T")
 _QUIET_SECONDS = 1.0
 
 
+def show(text: str) -> None:
+    """Print, whatever characters the terminal lacks."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding), flush=True)
+
+
 class Progress:
     """A bar that appears only once the work has proved long."""
 
@@ -110,8 +116,7 @@ class Run:
     def say(self, message: str) -> None:
         self.record(message)
         if self.job.verbose:
-            encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-            print(message.encode(encoding, "replace").decode(encoding), flush=True)
+            show(message)
 
     def warn(self, message: str) -> None:
         if message in self.warnings:

@@ -13,6 +13,8 @@ from .units import grid_in_unit, in_unit
 from .values import MAX_CONDITIONS, PATH, ends_in_slash
 
 _GRIDS = ("grid", "resolving_power", "n_point", "bin_size")
+# To give one of these is to ask for something, even if the value is the default.
+_NEVER_NEUTRAL = ("grid", "temperatures", "max_range")
 _WIDTHS = (
     ("doppler_hwhm_yn", "alpha_hwhm", "alpha_hwhm_colid"),
     ("lorentzian_hwhm_yn", "gamma_hwhm", "gamma_hwhm_colid"),
@@ -97,7 +99,7 @@ class _Builder:
             default = (
                 PATH.convert(option.default) if option.kind is PATH and option.default else option.default
             )
-            return name != "grid" and (_is_empty(value) or value in (default, option.usual))
+            return name not in _NEVER_NEUTRAL and (_is_empty(value) or value in (default, option.usual))
         return False
 
     def refuse(self, name: str, cause: str) -> NoReturn:
@@ -181,4 +183,12 @@ def make_job(functions: tuple[str, ...] | None, arguments: Mapping[str, Any]) ->
     builder.populations()
     builder.others()
     folders = tuple(name for name, given in builder.given.items() if ends_in_slash(given.value))
-    return Job(functions=builder.functions, explicit=builder.explicit, folders=folders, **builder.values)
+    data = builder.values["data"]
+    from_file = builder.values["inp_filepath"] is not None or (data is not None and data._job.from_input_file)
+    return Job(
+        functions=builder.functions,
+        explicit=builder.explicit,
+        folders=folders,
+        from_input_file=from_file,
+        **builder.values,
+    )

@@ -106,7 +106,8 @@ def _uses_q(call: Call) -> bool:
     # States that came from lines are tied to Q, and a record with no A has it from its intensity.
     in_spectra = call.makes(*SPECTRA) and (call.job.nlte_method == "L" or not call.source.all_states)
     in_rates = call.makes("lifetime", "oscillator_strength") and call.source.records
-    return in_spectra or in_rates or call.makes("cooling_function", "conversion")
+    in_sums = call.makes("partition_function", "specific_heat") and not call.source.all_states
+    return in_spectra or in_rates or in_sums or call.makes("cooling_function", "conversion")
 
 
 def _saves(call: Call) -> bool:

@@ -99,6 +99,7 @@ class Job:
     # The options that Python arguments set to other than their defaults, and the spelling of each.
     explicit: Mapping[str, str] = field(default_factory=dict)
     folders: tuple[str, ...] = ()  # the options whose path ended in a slash
+    from_input_file: bool = False  # directly, or through `load`
 
     database: str | None = _o(DATA, _DATABASES, "Database", "ExoMol, ExoMolHR, ExoAtom, HITRAN or HITEMP. ExoMol, unless the path or `atom` says otherwise")
     molecule: str | None = _o(DATA, v.TEXT, "Molecule", "Such as `H2O`", needs=(n.NO_ATOM,))

@@ -69,6 +69,7 @@ def _recipe(states: States, names: list[str], rows: dict[Key, int]) -> _core.Rec
         raise InputError(
             f"the definition does not say whether '{unmarked[0]}' is of the upper or the lower state"
         )
+    states.load_labels(name[:-1] for name in names)
     sides = []
     for mark in "'\"":
         places = [i for i, name in enumerate(names) if name.endswith(mark)]

@@ -20,7 +20,6 @@ from .._sources.base import LineList
 from .._sources.hitran import quanta, user_labels
 from .._sources.hitran.columns import header_text
 from .._sources.hitran.naming import UNKNOWN_SPECIES, Origin, number_conflict
-from .._sources.partition_file import read_partition_table
 from .._sources.species import code_from_species_id, hitran_isotopologue
 from .._sources.states import Label
 from .._types import Floats, Rows
@@ -207,8 +206,8 @@ class ToHitran(Product):
     def _write_partition(self, path: Path) -> None:
         """Records are of no use at another temperature without Q."""
         source, one = self.source, self.source.species[0]
-        if table := source.partition_files.get(one.index):
-            temperatures = np.union1d(read_partition_table(table)[0], [_core.REFERENCE_TEMPERATURE])
+        if rows := source.tabulated_partition(one).rows:
+            temperatures = np.union1d(rows[0], [_core.REFERENCE_TEMPERATURE])
             values = source.partition(one, temperatures)
         else:
             temperatures = np.union1d(np.r_[1:100, 100:5001:10], [_core.REFERENCE_TEMPERATURE])

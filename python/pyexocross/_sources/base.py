@@ -217,10 +217,14 @@ class LineList(ABC):
     def tabulated_partition(self, one: Isotopologue) -> TabulatedPartition:
         path = self.partition_files.get(one.index)
         self.inputs.update(filter(None, [path]))
-        table = self._partitions.setdefault((one.index, path), TabulatedPartition(one, path))
+        if (one.index, path) not in self._partitions:
+            self._partitions[one.index, path] = TabulatedPartition(one, path)
+        table = self._partitions[one.index, path]
         if table.ends and table.name not in self._announced:
             self._announced.add(table.name)
             self.run.say(f"partition function: {table.name}")
+            for doubt in table.doubts:
+                self.run.warn(doubt)
         return table
 
     def partition(self, one: Isotopologue, temperatures: Sequence[float] | Floats) -> Floats:

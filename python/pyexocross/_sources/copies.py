@@ -58,10 +58,14 @@ def _compare(plain: Path, packed: Path, version: str) -> str:
     return "same" if end and last.endswith(end[-len(last) :]) else "cut"
 
 
+def compare_copies(plain: Path, packed: Path) -> str:
+    return _compare(plain, packed, str(stamp([plain, packed])))
+
+
 def whole_copy(plain: Path, packed: Path, warn: Callable[[str], None]) -> Path:
     """Return the plain file, which is faster to read, unless it stops short of the packed one."""
     try:
-        verdict = _compare(plain, packed, str(stamp([plain, packed])))
+        verdict = compare_copies(plain, packed)
     except InputError as error:
         warn(f"{error}; reading {plain.name}, which is incomplete too if it was unpacked from this file")
         return plain

@@ -191,8 +191,6 @@ class ExoMolList(LineList):
             )
 
     def check_read(self, rows: Mapping[Path, int]) -> None:
-        if self.definition.states:
-            self.states()  # Reading them checks their number; so far only silent workers may have done so.
         ranges, _ = self.transition_files()
         counts = {_stem(path): count for path, count in rows.items()}
         main, declared = [_stem(path) for path in ranges.values()], self.definition

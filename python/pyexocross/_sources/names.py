@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 
-from .species import _atoms, _charge
+from .species import atoms_of, charge_of
 
 _ISOMER = re.compile(r"(cis|trans)-", re.I)
 _CHARGE = re.compile(r"(_p+|_m|\+)$")
@@ -18,7 +18,7 @@ _HYDROGENS = {"D": 2, "T": 3}  # the mass numbers of the isotopes that have a sy
 def _other_form(one: str, other: str) -> bool:
     """Say whether two names differ in their charge, or as cis and trans."""
     isomers = {match[1].lower() for match in map(_ISOMER.match, (one, other)) if match}
-    return len(isomers) > 1 or _charge(one) != _charge(other)
+    return len(isomers) > 1 or charge_of(one) != charge_of(other)
 
 
 def _formula(name: str) -> Counter[str] | None:
@@ -36,7 +36,7 @@ def _formula(name: str) -> Counter[str] | None:
 
 def is_other_molecule(molecule: str, slug: str) -> bool:
     """Say whether the isotopologue ``slug`` cannot belong to this molecule or atom."""
-    atoms = _atoms(slug)
+    atoms = atoms_of(slug)
     elements = Counter(symbol for _, symbol in atoms)
     name = _CHARGE.sub("", _ISOMER.sub("", molecule))
     # Folders are found whatever their case, so `alh` and `ALH` are read with the isotopologue's symbols.
@@ -57,7 +57,7 @@ def is_other_molecule(molecule: str, slug: str) -> bool:
 
 def is_other_isotopologue(one: str, other: str) -> bool:
     """Say whether two names like ``1H2-16O`` are of different isotopologues."""
-    first, second = _atoms(one), _atoms(other)
+    first, second = atoms_of(one), atoms_of(other)
     if not first or not second or one.lower() == other.lower():
         return False
     first_elements, second_elements = ([symbol for _, symbol in atoms] for atoms in (first, second))

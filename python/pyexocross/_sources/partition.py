@@ -25,10 +25,8 @@ class TabulatedPartition:
 
     def __init__(self, species: Isotopologue, path: Path | None) -> None:
         self.species, self.path = species, path
-
-    @cached_property
-    def _table(self) -> tuple[Floats, Floats] | None:
-        return read_partition_table(self.path) if self.path else None
+        self.doubts: list[str] = []  # about the file, for each job that uses it
+        self.rows = read_partition_table(path, self.doubts.append) if path else None
 
     @property
     def name(self) -> str:
@@ -37,22 +35,22 @@ class TabulatedPartition:
     @cached_property
     def ends(self) -> tuple[float, float] | None:
         """The lowest and the highest temperature, or None if there is neither a table nor TIPS."""
-        known = [*(tips_range(self.species) or ()), *(self._table[0][[0, -1]] if self._table else ())]
+        known = [*(tips_range(self.species) or ()), *(self.rows[0][[0, -1]] if self.rows else ())]
         return (float(min(known)), float(max(known))) if known else None
 
     def at(self, temperature: float) -> float:
         """Return Q, or NaN beyond the ends. Past the table, TIPS is scaled to join it."""
-        if self._table is None:
+        if self.rows is None:
             return tips(self.species, temperature) or math.nan
-        end = min(max(temperature, self._table[0][0]), self._table[0][-1])
-        value = _core.interpolate_partition(*self._table, end)
+        end = min(max(temperature, self.rows[0][0]), self.rows[0][-1])
+        value = _core.interpolate_partition(*self.rows, end)
         if end == temperature:
             return value
         return value * (tips(self.species, temperature) or math.nan) / (tips(self.species, end) or value)
 
     def heat_capacity(self, temperatures: Floats) -> Floats:
         """Return the internal Cv/R, (d/du + d²/du²) ln Q with u = ln T. NaN where the table cannot give it."""
-        coarse = self._table is not None and self._table[0].size < _FEWEST_ROWS
+        coarse = self.rows is not None and self.rows[0].size < _FEWEST_ROWS
         if self.ends is None or coarse or self.ends[1] < 2 * _COLDEST_SLOPE:
             return np.full(temperatures.size, np.nan)
         low, high = max(self.ends[0], _COLDEST_SLOPE), self.ends[1]

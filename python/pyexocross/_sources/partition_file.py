@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from .._errors import DataWarning, InputError
+from .._errors import InputError
 from .._text import Row, number_column, number_or_none, read_text, text_rows
 from .._types import Floats
 
@@ -69,11 +68,7 @@ def _sorted_table(path: Path, rows: Sequence[Row]) -> tuple[Floats, Floats, list
     return temperatures[usable], values[usable], usable.tolist()
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, DataWarning, stacklevel=3)
-
-
-def read_partition_table(path: Path, warn: Callable[[str], None] = _warn) -> tuple[Floats, Floats]:
+def read_partition_table(path: Path, warn: Callable[[str], None]) -> tuple[Floats, Floats]:
     """Return the temperatures, ascending, and Q at each."""
     text = read_text(path)
     rows = list(text_rows(text))

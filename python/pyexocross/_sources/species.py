@@ -35,11 +35,11 @@ def _groups(slug: str) -> list[tuple[int, str, int]] | None:
     return groups
 
 
-def _atoms(slug: str) -> Atoms:
+def atoms_of(slug: str) -> Atoms:
     return tuple((number, symbol) for number, symbol, count in _groups(slug) or [] for _ in range(count))
 
 
-def _charge(slug: str) -> int:
+def charge_of(slug: str) -> int:
     ending = re.search(r"_(p+|m)$|(\+)$", slug)
     return 0 if not ending else -1 if ending[1] == "m" else len(ending[1] or "+")
 
@@ -48,13 +48,13 @@ def mass_from_name(slug: str) -> tuple[float, bool] | None:
     """Return the mass in Da of a name like ``1H2-16O``, and whether it names every isotope."""
     import periodictable
 
-    atoms = _atoms(slug)
+    atoms = atoms_of(slug)
     try:
         elements = [(number, periodictable.elements.symbol(symbol)) for number, symbol in atoms]
         mass = sum(float(element[number].mass if number else element.mass) for number, element in elements)
     except (KeyError, ValueError, TypeError):
         return None
-    mass -= _charge(slug) * periodictable.constants.electron_mass
+    mass -= charge_of(slug) * periodictable.constants.electron_mass
     return (mass, all(number for number, _ in atoms)) if atoms else None
 
 
@@ -63,22 +63,8 @@ def formula_from_name(slug: str) -> str:
     if not groups:
         return slug
     return "".join(f"{symbol}{count if count > 1 else ''}" for _, symbol, count in groups) + "_p" * (
-        _charge(slug) > 0
+        charge_of(slug) > 0
     )
-
-
-def _elements(name: str) -> list[str]:
-    """List the atoms of a formula or an isotopologue's name, whatever their isotopes and order."""
-    if atoms := _atoms(name):
-        symbols = [symbol for _, symbol in atoms]
-    else:
-        groups = re.findall(r"([A-Z][a-z]?)(\d{0,2})", re.sub(r"^(cis|trans)-|(_p+|_m|\+)$", "", name))
-        symbols = [symbol for symbol, count in groups for _ in range(int(count or 1))]
-    return sorted("H" if symbol in ("D", "T") else symbol for symbol in symbols)
-
-
-def same_elements(first: str, second: str) -> bool:
-    return _elements(first) == _elements(second)
 
 
 @dataclass(frozen=True)
@@ -136,13 +122,13 @@ def hitran_molecule(name: str) -> list[Isotopologue]:
 
 def hitran_isotopologue(slug: str) -> Isotopologue | None:
     """Find an isotopologue by its atoms; their order decides only among isomers."""
-    atoms = _atoms(re.sub(r"(?<=\d)[A-Za-z]+", lambda match: match[0].capitalize(), slug))
+    atoms = atoms_of(re.sub(r"(?<=\d)[A-Za-z]+", lambda match: match[0].capitalize(), slug))
     same = [
         one
         for one in hitran_isotopologues()
-        if sorted(_atoms(one.slug)) == sorted(atoms) and _charge(one.slug) == _charge(slug)
+        if sorted(atoms_of(one.slug)) == sorted(atoms) and charge_of(one.slug) == charge_of(slug)
     ]
-    ordered = [one for one in same if _atoms(one.slug) in (atoms, atoms[::-1])]
+    ordered = [one for one in same if atoms_of(one.slug) in (atoms, atoms[::-1])]
     return ordered[0] if ordered else same[0] if len(same) == 1 else None
 
 

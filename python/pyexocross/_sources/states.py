@@ -135,7 +135,7 @@ class States:
         share = np.divide(self.g, level_g, out=np.ones(len(self)), where=(self.g > 0) & (level_g > 0))
         return np.bincount(self.counts_as, share * rates, len(self))[self.counts_as].astype(np.float64)
 
-    def load_labels(self, names: Sequence[str]) -> None:
+    def load_labels(self, names: Iterable[str]) -> None:
         """Announce the labels that will be used, so that a file can read them in one pass."""
 
     def label_names(self) -> list[str]:

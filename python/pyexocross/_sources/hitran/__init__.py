@@ -164,7 +164,7 @@ class HitranList(LineList):
         if not self._named:
             return self._included_abundance(one) * float(job.abundance or 1)
         # As in PyExoCross, an input file asks for terrestrial spectra unless it says otherwise.
-        terrestrial_by_default = job.inp_filepath is not None and not for_cooling
+        terrestrial_by_default = job.from_input_file and not for_cooling
         return float(job.abundance or (one.natural_abundance if terrestrial_by_default else 1))
 
     def core_species(self) -> list[_core.Species]:
@@ -201,7 +201,7 @@ class HitranList(LineList):
             user = quanta.layouts_only(user, layouts)
             # An input file often keeps the quanta of a conversion that is now off.
             wanted = {*job.vib_label, *job.rot_label, *(name for name, _ in job.qns_filter)} - {"v", "e/f"}
-            if job.inp_filepath and "conversion" not in job.functions and wanted <= layouts[0].names():
+            if job.from_input_file and "conversion" not in job.functions and wanted <= layouts[0].names():
                 return layouts
         return list(dict.fromkeys(quanta.with_user_fields(layout, user, reading=True) for layout in layouts))
 

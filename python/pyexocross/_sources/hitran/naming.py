@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..._errors import InputError
+from ..names import is_other_molecule
 from ..species import (
     Isotopologue,
     code_from_species_id,
@@ -16,7 +17,6 @@ from ..species import (
     hitran_isotopologues,
     hitran_molecule,
     mass_from_name,
-    same_elements,
 )
 from .files import RecordFile
 from .quanta import FIELD_WIDTH, Layout
@@ -73,7 +73,7 @@ class Origin:
             return names.isotopologue.lower() == one.slug.lower() or (
                 known is not None and known.global_id == one.global_id
             )
-        return not names.molecule or names.molecule == one.molecule or same_elements(names.molecule, one.slug)
+        return names.molecule in (None, one.molecule) or not is_other_molecule(names.molecule or "", one.slug)
 
 
 def by_number(code: int) -> Isotopologue | None:
@@ -84,10 +84,14 @@ def _family(number: int) -> list[Isotopologue]:
     return [one for one in hitran_isotopologues() if one.code // 100 == number]
 
 
+def _may_join(family: list[Isotopologue], slug: str) -> bool:
+    return not is_other_molecule(family[0].molecule, slug)
+
+
 def number_conflict(slug: str, code: int) -> str | None:
     """Say whose number this is in HITRAN, if it is not that of ``slug``."""
     owner, family = by_number(code), _family(code // 100)
-    if owner == hitran_isotopologue(slug) if owner else not family or same_elements(family[0].slug, slug):
+    if owner == hitran_isotopologue(slug) if owner else not family or _may_join(family, slug):
         return None
     whose = f"{owner.molecule} ({owner.slug})" if owner else family[0].molecule
     return f"the species number {code // 100}{code % 100 % 10} is HITRAN's for {whose}, not for {slug}"
@@ -123,7 +127,7 @@ def origin_of(file: RecordFile, first_code: Callable[[], int], warn: Callable[[s
     if slug is None or not (code := first_code()):
         return None
     family = _family(code // 100)
-    if family and same_elements(family[0].slug, slug):
+    if family and _may_join(family, slug):
         return None
     if conflict := number_conflict(slug, code):
         warn(f"{file.unit.path}: {conflict}; going by the file's name, the lines are those of pure {slug}")
@@ -168,7 +172,7 @@ def choose_species(
             "name the isotopologue, such as 27Al-1H, and give its partition function"
         )
     one, molecule = chosen[0], names.molecule
-    if molecule and one not in hitran_molecule(molecule) and not same_elements(molecule, one.slug):
+    if molecule and one not in hitran_molecule(molecule) and is_other_molecule(molecule, one.slug):
         given = f"isotopologue {one.slug}" if names.isotopologue else f"species_id {names.species_id}"
         warn(
             f"the molecule {molecule} contradicts {given}; the results are for {one.molecule}, whatever their names say"

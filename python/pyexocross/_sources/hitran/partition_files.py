@@ -18,7 +18,10 @@ _SAME_Q = 0.03
 
 
 def _ratio_to_tips(path: Path, one: Isotopologue) -> float:
-    own = _core.interpolate_partition(*read_partition_table(path), _core.REFERENCE_TEMPERATURE)
+    # Doubts about its rows are named if it comes to be used.
+    own = _core.interpolate_partition(
+        *read_partition_table(path, lambda _: None), _core.REFERENCE_TEMPERATURE
+    )
     return own / (tips(one, _core.REFERENCE_TEMPERATURE) or own)
 
 
