@@ -386,7 +386,7 @@ def test_keys_defaults_and_none_stay_silent(toy, tmp_path):
     inp = toy.inp(tmp_path / "a.inp", Profile="BinnedDoppler", Pressures=5, Tvib=900, SpeciesID=51)
     px.run(inp, verbose=False)
     px.partition_functions(inp, data=px.load(inp, threshold=1e-30, verbose=False), threads=1, cache="none")
-    usual = {"temperatures": [1000], "qns_filter": {}, "tvib_list": [], "plot": False, "abundance": 1.0}
+    usual = {"pressures": [1], "qns_filter": {}, "tvib_list": [], "plot": False, "abundance": 1.0}
     px.lifetimes(
         read_path=toy.folder, **usual, cutoff=None, run_mode="CPU", save_path="output", verbose=False
     )
@@ -399,6 +399,8 @@ def test_a_warning_has_the_callers_spelling_the_cause_and_the_remedy(toy):
         px.cooling_functions(
             read_path=toy.folder, tmax=400, ntemp=200, max_range=9, temperature=9, verbose=False
         )
+    with pytest.warns(px.DataWarning, match="^temperatures has no effect"):
+        px.partition_functions(read_path=toy.folder, tmax=400, ntemp=200, temperatures=1000, verbose=False)
     with pytest.warns(px.DataWarning, match="^gpu_backend has no effect.*give device='GPU'"):
         px.sum_profiles([0, 0.1], 0, 1, 1, 1, gpu_backend="MPS")
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from small_lists import ATM, ExoAtom, ExoMol, ExoMolHR, Hitran, assert_column, assert_table, few_states, hapi
+from small_lists import ATM, TEMPERATURES, ExoAtom, ExoMol, ExoMolHR, Hitran, assert_column, assert_table, few_states, hapi
 from support import files_in
 
 import pyexocross as px
@@ -68,6 +68,16 @@ def assert_records(lines, folder, fields, keep=slice(None)):
         assert_column(cells, form, np.broadcast_to(fields[name], lines.nu.shape)[keep], name=name)
         start += width
     assert start == 160
+    beside = Path("output/conversion", folder, lines.stem)
+    q = [lines.q(t) for t in TEMPERATURES]
+    assert_table(Path(f"{beside}.pf").read_text(), [(".3f", TEMPERATURES), (".8E", q)])
+    header = json.loads(Path(f"{beside}.header").read_text())
+    assert (header["table_name"], header["number_of_rows"]) == (lines.stem, len(records))
+    note = header["pyexocross"]
+    assert (note["molecule"], note["species"] // 100) == (lines.molecule, int(fields["species"][:2]))
+    assert note["mass_in_Da"] == pytest.approx(lines.mass, rel=1e-5)
+    pure = lines.absorption(296)[keep]
+    assert_column([record[15:25] for record in records], ".3E", note["abundance"] * pure)
 
 
 def diatomic_fields(lines, abundance):

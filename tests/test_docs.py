@@ -10,8 +10,6 @@ from support import CO, ROOT, command, real_data
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # The examples run in another process, which pytest's filters do not reach.
 STRICT = "import warnings, pyexocross; warnings.simplefilter('error', pyexocross.DataWarning)"
-# The README's first call keeps the default step, which is wider than its lines.
-EXPECTED = {"README.md": "warnings.filterwarnings('ignore', 'lines are narrower than the grid')"}
 
 
 def blocks(page, language):
@@ -32,7 +30,7 @@ def test_the_examples_run(page):
         Path("page.inp").write_text(text)
         done = command("-p", "page.inp")
         assert done.returncode == 0, done.stderr
-    script = "\n".join([STRICT, EXPECTED.get(page.name, ""), *blocks(page, "python")])
+    script = "\n".join([STRICT, *blocks(page, "python")])
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 

@@ -47,6 +47,7 @@ def test_same_names_and_numbers(inp):
         if name.startswith(f"{inp.stem}/")
     }
     written = {str(path.relative_to(out)) for path in files_in(out) if path.suffix != ".log"}
+    written -= {name.removesuffix(".par") + end for name in names for end in (".pf", ".header")} - names
     assert written == names or (not names and len(written) == 2)
     for expected in files_in(COMPAT / "expected" / inp.stem):
         tables = [

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import (
+from support import GRID, (
     C2,
     DATA,
     PAR,
@@ -60,13 +60,16 @@ def distance(a, b):
     return np.abs(a - b).sum() / b.sum()
 
 
+def on_grid(grid):
+    return dict.fromkeys(GRID) | {"grid": grid}
+
+
 @real_data
 def test_agrees_with_hapis_stored_cross_section():
     grid, expected = np.loadtxt(DATA / "other/CO_hapi_700K_2bar.xsec").T
     result = xsec(
         PAR / "05_hit12.par",
-        grid=grid,
-        bin_size=None,
+        **on_grid(grid),
         temperatures=700,
         pressures=2,
         broadeners=["Air", "Self"],
@@ -93,7 +96,7 @@ def test_agrees_with_hapi_live(name, low):
         Diluent={"air": 1},
     )
     assert (
-        distance(xsec("t.par", grid=grid, bin_size=None, temperatures=500, broadeners="air"), expected) < 1e-4
+        distance(xsec("t.par", **on_grid(grid), temperatures=500, broadeners="air"), expected) < 1e-4
     )
 
 
@@ -261,6 +264,7 @@ def test_every_class_of_quanta_fills_its_field():
     ],
 )
 @unassigned_lines
+@pytest.mark.filterwarnings("ignore:.* no known lower energy")
 def test_real_quanta_obey_the_selection_rules(name):
     table = compute("stick_spectra", PAR / name, **EVERYTHING).select()
     change = np.abs(table["J'"] - table['J"'])

@@ -135,7 +135,7 @@ def test_every_gas_has_its_own_width_exponent_and_shift(write):
 
 def test_the_gases_pass_through_the_cache_and_a_plan():
     path = hapi_table()
-    xsec(path, cache_dir="cache")
+    xsec(path, cache_dir="cache", pressures=P)
     assert_within(in_gases(path, MIXTURE, cache_dir="cache", logs_path="a.log"), expected(MIXTURE), 1e-5)
     assert "from the cache" in next(Path().glob("a__*.log")).read_text()
     plan = px.Plan(read_path=path, broadeners="H2", verbose=False, **VOIGT)
@@ -255,7 +255,7 @@ def test_a_bad_header_is_named(text):
 
 def test_fewer_rows_than_the_header_declares():
     with pytest.warns(px.DataWarning, match="has 1,500 rows, and t.header declares 1,600"):
-        xsec(hapi_table(number_of_rows=1600))
+        xsec(hapi_table(number_of_rows=1600), pressures=P)
 
 
 @real_data

@@ -130,6 +130,11 @@ class HitranList(LineList):
                 raise InputError("a partition file serves one isotopologue; name it")
             self.partition_files[self.species[0].index] = given
             return
+        # A conversion's own table holds whatever TIPS says: its degeneracies may follow another convention.
+        written = self._files[0].unit.path.with_name(f"{self._files[0].stem}.pf")
+        if self._origin and self._origin.layout and written.is_file():
+            self.partition_files[self.species[0].index] = written
+            return
         stems = [f"{self.molecule}__{self.isotopologue}", self._files[0].stem] if self.isotopologue else []
         for one in self.species:
             if path := find_partition_file(one, stems, self._files, self.run.warn):
@@ -198,6 +203,11 @@ class HitranList(LineList):
         else:
             layouts = quanta.unknown_layouts()
         if one.global_id is not None or (self._origin and self._origin.layout):
+            if (name := job.explicit.get("local_qn_label_list")) and quanta.is_void(user, layouts):
+                self.run.warn(
+                    f"{name} has no effect: without J it cannot be the layout of the field, and it names "
+                    f"labels that {one.molecule} lacks; give the whole layout, or leave it out"
+                )
             user = quanta.layouts_only(user, layouts)
             # An input file often keeps the quanta of a conversion that is now off.
             wanted = {*job.vib_label, *job.rot_label, *(name for name, _ in job.qns_filter)} - {"v", "e/f"}

@@ -157,13 +157,21 @@ def with_user_fields(layout: Layout, user: UserLabels, reading: bool) -> Layout:
     return layout
 
 
+def _are_known(names: Sequence[str], layouts: Sequence[Layout]) -> bool:
+    known = {name for layout in layouts for name in layout.names()} | {"none", *_ALIASES}
+    return {name.lower() for name in names} <= {name.lower() for name in known}
+
+
+def is_void(user: UserLabels, layouts: Sequence[Layout]) -> bool:
+    """Say whether the local labels are neither a layout nor a choice."""
+    return "J" not in user.local_names and not _are_known(user.local_names, layouts)
+
+
 def layouts_only(user: UserLabels, layouts: Sequence[Layout]) -> UserLabels:
     """Leave out the user's labels where they only choose among those of the molecule's class."""
-    known = {name for layout in layouts for name in layout.names()} | {"none", *_ALIASES}
 
     def is_layout(names: tuple[str, ...], formats: tuple[str, ...]) -> bool:
-        fills_the_field = sum(map(format_width, formats)) == FIELD_WIDTH
-        return fills_the_field or not {name.lower() for name in names} <= {name.lower() for name in known}
+        return sum(map(format_width, formats)) == FIELD_WIDTH or not _are_known(names, layouts)
 
     if not is_layout(user.global_names, user.global_formats):
         user = replace(user, global_names=())
