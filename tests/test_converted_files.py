@@ -6,7 +6,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from small_lists import ATM, TEMPERATURES, ExoAtom, ExoMol, ExoMolHR, Hitran, assert_column, assert_table, few_states, hapi
+from small_lists import (
+    ATM,
+    TEMPERATURES,
+    ExoAtom,
+    ExoMol,
+    ExoMolHR,
+    Hitran,
+    assert_column,
+    assert_table,
+    few_states,
+    hapi,
+)
 from support import files_in
 
 import pyexocross as px

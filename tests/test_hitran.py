@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import GRID, (
+from support import (
     C2,
     DATA,
+    GRID,
     PAR,
     C,
     H,
@@ -95,9 +96,7 @@ def test_agrees_with_hapi_live(name, low):
         Environment={"T": 500, "p": 1 / 1.01325},
         Diluent={"air": 1},
     )
-    assert (
-        distance(xsec("t.par", **on_grid(grid), temperatures=500, broadeners="air"), expected) < 1e-4
-    )
+    assert distance(xsec("t.par", **on_grid(grid), temperatures=500, broadeners="air"), expected) < 1e-4
 
 
 @pytest.mark.parametrize("pressure", [1e-3, 2, 100])

@@ -43,7 +43,7 @@ These keys, set to 1, turn functions on; all that are on share one pass over the
 
 A Python argument that has no effect on its call is named in a `DataWarning`, with the reason: `pressures` with a Gaussian
 profile, for example, or a range on a cooling function. Keys of an input file, defaults from `load`, `None` and values
-equal to the default give no warning.
+equal to the default give no warning, apart from `temperatures` and `max_range`.
 
 A quantity of astropy or pint is converted to the argument's unit, or refused if it has another dimension. `grid` takes
 wavenumbers, wavelengths and frequencies, and turns them into `wn_wl_unit`.
