@@ -264,6 +264,12 @@ def hitran(options: argparse.Namespace) -> None:
         "5 million lines with their own widths and shifts",
         f"{seconds:.2f} s, {peaks[0]:.0f} MB ({peaks[1]:.0f} MB for a tenth)",
     )
+    for file, lines in ((lists.hitemp_like(Path("hitemp-fifth.par").resolve(), 1_000_000), 1), (path, 5)):
+        narrow = {"read_path": file, "min_range": 2200, "max_range": 2200.001, "output": "memory"}
+        show(
+            f"a few sticks from {lines} million records, whole process",
+            "{:.2f} s, {:.0f} MB".format(*process("stick_spectra", narrow)),
+        )
     if options.radis:
         theirs, _ = peer(
             options.radis,
