@@ -30,8 +30,14 @@ void widen(std::vector<Extent>& extents, const Extent& more) {
 
 void widen(std::vector<Extent>& extents, const Chunk& chunk) {
   const Buffer<double>&species = chunk[kSpecies], &wavenumber = chunk[kWavenumber];
-  for (std::size_t i = 0; i < species.size(); ++i)
-    widen(extents, Extent{static_cast<int>(species[i]), wavenumber[i], wavenumber[i], 1});
+  for (std::size_t i = 0; i < species.size();) {
+    Extent run{static_cast<int>(species[i]), wavenumber[i], wavenumber[i], 0};
+    for (const double own = species[i]; i < species.size() && species[i] == own; ++i, ++run.lines) {
+      run.low = std::min(run.low, wavenumber[i]);
+      run.high = std::max(run.high, wavenumber[i]);
+    }
+    widen(extents, run);
+  }
 }
 
 }  // namespace
