@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from pathlib import Path
 
-from pyexocross._job.options import ARGUMENT_ALIASES, FUNCTIONS, KEY_ALIASES, OPTIONS
+from pyexocross._job.options import ARGUMENT_ALIASES, FUNCTIONS, KEY_ALIASES, OPTIONS, SWITCHES
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -23,10 +23,9 @@ from .._loaded import LoadedData
 
 PathLike = str | os.PathLike[str]
 Numbers = ArrayLike | Sequence[float | str]
-
-
-class Settings(TypedDict, total=False):
 '''
+# `run` and `load` have these as parameters of their own, which their other keywords cannot repeat.
+OF_RUN, OF_LOAD = ("verbose", "log"), ("cache", "cache_dir", "max_memory", "refresh", "all_transitions")
 
 PAGE = """# Input keys and arguments
 
@@ -39,11 +38,15 @@ quotes, and relative paths start at the working folder. Keys of functions that a
 
 These keys, set to 1, turn functions on; all that are on share one pass over the lines:
 {functions}, and `StickSpectraCrossSection` for both spectra.
+From Python, an argument such as `stick_spectra=1` or `lifetimes=1` adds that function to a call in the same way.
 `LTE/Non-LTE LTE` makes a run ignore the non-LTE keys.
 
 A Python argument that has no effect on its call is named in a `DataWarning`, with the reason: `pressures` with a Gaussian
 profile, for example, or a range on a cooling function. Keys of an input file, defaults from `load`, `None` and values
 equal to the default give no warning, apart from `temperatures` and `max_range`.
+
+An empty list and the text `'None'` leave an argument unset, as `None` does. An empty list of temperatures or pressures is
+refused if the job needs them. A key may stand twice, under either of its names, if the values agree.
 
 A quantity of astropy or pint is converted to the argument's unit, or refused if it has another dimension. `grid` takes
 wavenumbers, wavelengths and frequencies, and turns them into `wn_wl_unit`.
@@ -56,8 +59,17 @@ Other spellings of arguments: {arguments}.
 
 def arguments() -> str:
     names = {name: name for name in OPTIONS if name != "inp_filepath"} | ARGUMENT_ALIASES
+    types = {name: OPTIONS[option].kind.annotation for name, option in names.items()}
+    types |= dict.fromkeys(SWITCHES, "bool | int")
+    classes = {
+        "_Common(TypedDict": [name for name in types if name not in OF_RUN + OF_LOAD],
+        "RunSettings(_Common": OF_LOAD,
+        "LoadSettings(_Common": OF_RUN,
+        "Settings(RunSettings": OF_RUN,
+    }
     return ARGUMENTS + "".join(
-        f"    {name}: {OPTIONS[option].kind.annotation} | None\n" for name, option in names.items()
+        f"\n\nclass {start}, total=False):\n" + "".join(f"    {name}: {types[name]} | None\n" for name in own)
+        for start, own in classes.items()
     )
 
 

@@ -14,7 +14,6 @@ from ._api import (
     cooling_functions,
     cross_section,
     cross_sections,
-    help,
     lifetime,
     lifetimes,
     opacity_table,
@@ -40,6 +39,7 @@ from ._download import (
     get_hitran_targets,
 )
 from ._errors import DataWarning, InputError
+from ._help import help
 from ._kernel import sum_profiles
 from ._loaded import LoadedData, Plan, load, load_data
 from ._result import Condition, Parameters, Result

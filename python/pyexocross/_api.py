@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from ._engine.execute import execute
 from ._job.build import make_job
-from ._job.options import OPTIONS
 from ._result import Result
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from ._job.arguments import PathLike, Settings
+    from ._job.arguments import PathLike, RunSettings, Settings
 
 
 def _run(
@@ -28,9 +26,20 @@ def _run(
     return execute(make_job(functions, {"inp_filepath": inp_filepath, **defaults, **arguments}))
 
 
-def run(inp_filepath: PathLike, **arguments: Unpack[Settings]) -> Result | None:
-    """Run every function that an input file turns on, in one pass over the lines."""
-    return _run(None, inp_filepath, arguments)
+def run(
+    inp_filepath: PathLike,
+    force_reload: bool = False,
+    verbose: bool | None = None,
+    log: str = "auto",
+    **arguments: Unpack[RunSettings],
+) -> Result | None:
+    """Run every function that an input file turns on, in one pass over the lines.
+
+    Each call reads the file afresh, so ``force_reload`` changes nothing. ``verbose`` overrides the file's key.
+    """
+    return _run(
+        None, inp_filepath, {"log": log, **({} if verbose is None else {"verbose": verbose}), **arguments}
+    )
 
 
 def conversion(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> Result | None:
@@ -121,23 +130,6 @@ cooling_function = cooling_functions
 lifetime = lifetimes
 oscillator_strength = oscillator_strengths
 cross_section = cross_sections
-
-
-def help() -> None:
-    """Print every argument, with its input-file key and its default."""
-    title = None
-    for name, option in OPTIONS.items():
-        if option.section.title != title:
-            title = option.section.title
-            print(f"\n{title}")
-        default = "" if option.default in (None, ()) else f" = {option.default!r}"
-        print(f"  {name}{default}" + (f"   [{option.key}]" if option.key else ""))
-        if option.help:
-            print(
-                textwrap.fill(
-                    option.help.replace("`", ""), 100, initial_indent=" " * 6, subsequent_indent=" " * 6
-                )
-            )
 
 
 def close_logging() -> None:

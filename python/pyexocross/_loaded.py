@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -33,7 +33,10 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from typing_extensions import Unpack
 
-    from ._job.arguments import PathLike, Settings
+    from ._job.arguments import LoadSettings, PathLike, Settings
+
+# An argument that is left out yields to the input file; None and the default do not.
+_LEFT_OUT: Any = ...
 
 
 class LoadedData:
@@ -52,13 +55,29 @@ def _as_default(given: Given) -> Given:
     return Given(copy.deepcopy(given.value) if mutable else given.value, given.origin)
 
 
-def load(inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> LoadedData:
+def load(
+    inp_filepath: PathLike | None = None,
+    cache: str | None = _LEFT_OUT,
+    cache_dir: PathLike | None = _LEFT_OUT,
+    max_memory: float | None = _LEFT_OUT,
+    refresh: bool | None = _LEFT_OUT,
+    all_transitions: bool | None = _LEFT_OUT,
+    **arguments: Unpack[LoadSettings],
+) -> LoadedData:
     """Read a line list once, for any number of later calls.
 
     Up to ``max_memory`` megabytes of lines stay in memory; with a disk cache they go there instead. A range
     chooses among split files, and a later job that needs other files reads them then.
     """
-    named = {"inp_filepath": inp_filepath, **arguments}
+    own = {
+        "cache": cache,
+        "cache_dir": cache_dir,
+        "max_memory": max_memory,
+        "refresh": refresh,
+        "all_transitions": all_transitions,
+    }
+    named: dict[str, Any] = {name: value for name, value in own.items() if value is not _LEFT_OUT}
+    named = {"inp_filepath": inp_filepath, **named, **arguments}
     job, given = make_job((), named), gather_arguments((), named)[1]
     with Run(job) as run:
         source = job_list(run)
@@ -110,6 +129,8 @@ class Plan:
 
     def __init__(self, inp_filepath: PathLike | None = None, **arguments: Unpack[Settings]) -> None:
         job = make_job(("cross_section",), {"inp_filepath": inp_filepath, **arguments})
+        if job.functions != ("cross_section",):
+            raise InputError("a plan gives cross sections alone; call the other functions themselves")
         if job.nlte_method != "L":
             raise InputError("a plan takes populations for each layer, in place of nlte_method")
         with Run(job) as run:

@@ -63,6 +63,10 @@ class Parameters(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self._settings)
 
+    def to_dict(self) -> dict[str, Any]:
+        """Return a copy as a plain dictionary."""
+        return dict(self._settings)
+
     def __repr__(self) -> str:
         return "\n".join(f"  {name:22}: {value}" for name, value in self.items() if value is not None)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import InputError
-from .._job.options import OPTIONS
+from .._job.options import OPTIONS, Job
 from .._sources.base import LineList
 from .corrections import corrections_for
 from .files import whole_file
@@ -23,9 +23,8 @@ _MANIFEST = "checkpoint.json"
 _CORRECTED = "corrections"
 
 
-def _describe_job(run: Run, source: LineList) -> dict[str, str]:
+def _describe_job(job: Job, source: LineList) -> dict[str, str]:
     """Name every setting that can change a number. Defaults are left out, so new options can join."""
-    job = run.job
     settings = {"functions": repr(job.functions), "chunk_size": repr(job.chunk_size)}
     for name, option in OPTIONS.items():
         value = getattr(job, name)
@@ -75,35 +74,46 @@ def _corrections(job: dict[str, str]) -> list[str]:
     return list(filter(None, job.get(_CORRECTED, "").split("; ")))
 
 
+def _refuse_changes(folder: Path, changes: list[str]) -> None:
+    if changes:
+        raise InputError(
+            f"{folder}: the checkpoint is of a different job ({', '.join(changes[:5])}); "
+            "delete it, or name another folder"
+        )
+
+
+def _open_manifest(folder: Path, job: dict[str, str]) -> tuple[_Manifest, list[str]]:
+    """Return the manifest, if it is this job's, and the corrections that its sums lack."""
+    saved = _read_manifest(folder / _MANIFEST) or _Manifest(job)
+    missed = [name for name in _corrections(job) if name not in _corrections(saved.job)]
+    # A correction may itself have changed the abundances.
+    excused = (_CORRECTED, "abundance") if missed else ()
+    changed = (name for name in sorted(saved.job | job) if saved.job.get(name) != job.get(name))
+    _refuse_changes(folder, [f"{name} changed" for name in changed if name not in excused])
+    return saved, missed
+
+
+def check_settings(job: Job, source: LineList, folder: Path) -> None:
+    """Refuse a checkpoint that was made with other settings."""
+    _open_manifest(folder, _describe_job(job, source))
+
+
 class Checkpoint:
     """The manifest describes the job; each pass, and each slab of a table, adds its input files."""
 
     def __init__(self, run: Run, source: LineList, folder: Path, stage: str) -> None:
-        job = _describe_job(run, source)
+        job = _describe_job(run.job, source)
         files = {
             str(path.resolve()): [path.stat().st_size, path.stat().st_mtime_ns] for path in source.inputs
         }
-        saved = _read_manifest(folder / _MANIFEST) or _Manifest(job)
-        missed = [name for name in _corrections(job) if name not in _corrections(saved.job)]
-        # A correction may itself have changed the abundances, or which files are read.
-        excused = (_CORRECTED, "abundance") if missed else ()
-        changes = [
-            f"{name} changed"
-            for name in sorted(saved.job | job)
-            if saved.job.get(name) != job.get(name) and name not in excused
-        ]
-        changes += [] if missed else _changed_inputs(saved, files, stage)
-        if changes:
-            raise InputError(
-                f"{folder}: the checkpoint is of a different job ({', '.join(changes[:5])}); "
-                "delete it, or name another folder"
-            )
+        saved, missed = _open_manifest(folder, job)
         if missed:
             run.warn(
                 f"{folder}: the checkpoint's sums predate a correction to {' and to '.join(missed)}, so all "
                 "units are computed again; compute again any result that came from it"
             )
             saved = _Manifest(job)
+        _refuse_changes(folder, _changed_inputs(saved, files, stage))
         saved.files |= files
         saved.stages.setdefault(stage, sorted(files))
         with whole_file(folder / _MANIFEST) as file:

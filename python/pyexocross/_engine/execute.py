@@ -12,7 +12,7 @@ from typing import Any
 from .. import _core
 from .._errors import InputError
 from .._job.axis import grid_size
-from .._job.needs import Call
+from .._job.needs import SUMMED, Call
 from .._job.options import OPTIONS, Job
 from .._job.unused import unused_arguments
 from .._physics.populations import Populations
@@ -28,15 +28,16 @@ from .._products.thermal import CoolingFunction, PartitionFunction, SpecificHeat
 from .._products.to_exomol import ToExoMol
 from .._products.to_hitran import ToHitran
 from .._result import COMBINED, Parameters, Result
-from .._sources.base import LineList
+from .._sources.base import LineList, Needs
 from .._sources.hitran import HitranList
 from .._sources.traits import traits_of
 from . import cache
+from .checkpoint import check_settings
 from .cluster import connected, gather
 from .files import check_writable
 from .job_list import job_list
 from .reading import Reading, combined_needs
-from .run import Run
+from .run import Run, log_path
 from .temporary import remove_abandoned
 
 
@@ -120,13 +121,20 @@ def _announce(run: Run, source: LineList) -> None:
         )
 
 
+def _resolved(job: Job) -> Job:
+    return job if {"stick_spectra", "cross_section"} & set(job.functions) else with_copied_range(job)
+
+
+def _check_folders(job: Job) -> None:
+    if job.output != "memory" and job.functions != ("opacity_table",):
+        check_writable(job.save_path)
+
+
 def execute(job: Job) -> Result | None:
-    if not {"stick_spectra", "cross_section"} & set(job.functions):
-        job = with_copied_range(job)
+    job = _resolved(job)
     with Run(job) as run, contextlib.ExitStack() as stack:
         with run.timed("total"):
-            if job.output != "memory" and job.functions != ("opacity_table",):
-                check_writable(job.save_path)
+            _check_folders(job)
             if folder := cache.folder_of(job):
                 remove_abandoned(folder)
             with run.timed("load"):
@@ -166,14 +174,26 @@ def execute(job: Job) -> Result | None:
 
 def check(job: Job) -> None:
     """Do everything short of reading the transitions or writing a file."""
+    job = _resolved(job)
+    _check_folders(job)
+    log = log_path(job)
+    for folder in filter(None, (job.checkpoint, log and log.parent)):
+        check_writable(folder)
     # Predissociation may need a pass of its own.
     with Run(dataclasses.replace(job, log="none", cache="none", predissociation=False)) as run:
         source = job_list(run)
         products = _products(run, source)
         for product in products.values():
             product.check_output()
+            product.check_input()
             if product.gatherers:
                 source.units(combined_needs(product.gatherers))
+        if "opacity_table" in products:
+            source.units(Needs())
+        if Call(job).predissociates and Call(job).makes(*SUMMED):
+            source.states().quantity("tau")
+        if job.checkpoint:
+            check_settings(job, source, job.checkpoint)
         run.say(
             f"{job.inp_filepath}: valid; it asks for {', '.join(job.functions).replace('_', ' ')} of {source.stem}"
         )

@@ -67,6 +67,15 @@ class Progress:
             self._bar.close()
 
 
+def log_path(job: Job) -> Path | None:
+    if job.log == "none" or (job.log == "auto" and not job.logs_path):
+        return None
+    path = job.logs_path or job.save_path / "log"
+    if "logs_path" in job.folders or path.is_dir() or not path.suffix:
+        path /= "pyexocross.log"
+    return path.with_name(f"{path.stem}__{datetime.date.today():%Y%m%d}{path.suffix}")
+
+
 class Run:
     def __init__(self, job: Job) -> None:
         self.job = job
@@ -83,7 +92,7 @@ class Run:
         self._log: TextIO | None = None
 
     def __enter__(self) -> Self:
-        path = self._log_path()
+        path = log_path(self.job)
         if path:
             with naming_errors(path):
                 path.parent.mkdir(parents=True, exist_ok=True)
@@ -97,15 +106,6 @@ class Run:
                 if error is not None:
                     print(f"stopped: {str(error) or type(error).__name__}", file=self._log)
             self._log = None  # A plan may still warn.
-
-    def _log_path(self) -> Path | None:
-        job = self.job
-        if job.log == "none" or (job.log == "auto" and not job.logs_path):
-            return None
-        path = job.logs_path or job.save_path / "log"
-        if "logs_path" in job.folders or path.is_dir() or not path.suffix:
-            path /= "pyexocross.log"
-        return path.with_name(f"{path.stem}__{datetime.date.today():%Y%m%d}{path.suffix}")
 
     def record(self, message: str) -> None:
         """Write to the log file alone."""

@@ -14,7 +14,7 @@ PathLike = str | os.PathLike[str]
 Numbers = ArrayLike | Sequence[float | str]
 
 
-class Settings(TypedDict, total=False):
+class _Common(TypedDict, total=False):
     database: str | None
     molecule: str | None
     isotopologue: str | None
@@ -28,8 +28,6 @@ class Settings(TypedDict, total=False):
     save_path: PathLike | None
     output: str | None
     logs_path: PathLike | None
-    log: str | None
-    verbose: bool | str | None
     threads: int | None
     ncputrans: int | None
     ncpufiles: int | None
@@ -39,11 +37,6 @@ class Settings(TypedDict, total=False):
     gpu_batch_lines: int | None
     gpu_batch_grid: int | None
     gpu_precision: str | None
-    cache: str | None
-    cache_dir: PathLike | None
-    max_memory: float | None
-    refresh: bool | str | None
-    all_transitions: bool | str | None
     executor: object | None
     checkpoint: PathLike | None
     data: LoadedData | None
@@ -131,3 +124,37 @@ class Settings(TypedDict, total=False):
     refresh_cache: bool | str | None
     limit_yaxis_xsec: float | None
     limit_yaxis_os: float | None
+    limit_yaxis_stick: float | None
+    predissoc_yn: bool | str | None
+    compress_yn: bool | str | None
+    plot_yn: bool | str | None
+    plot_oscillator_strength_yn: bool | str | None
+    plot_stick_spectra_yn: bool | str | None
+    plot_cross_section_yn: bool | str | None
+    conversion: bool | int | None
+    partition_functions: bool | int | None
+    specific_heats: bool | int | None
+    cooling_functions: bool | int | None
+    lifetimes: bool | int | None
+    oscillator_strengths: bool | int | None
+    stick_spectra: bool | int | None
+    cross_sections: bool | int | None
+    stick_spectra_cross_section: bool | int | None
+
+
+class RunSettings(_Common, total=False):
+    cache: str | None
+    cache_dir: PathLike | None
+    max_memory: float | None
+    refresh: bool | str | None
+    all_transitions: bool | str | None
+
+
+class LoadSettings(_Common, total=False):
+    verbose: bool | str | None
+    log: str | None
+
+
+class Settings(RunSettings, total=False):
+    verbose: bool | str | None
+    log: str | None

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import contextlib
+import warnings
 from collections.abc import Mapping
 from typing import Any, NoReturn
 
-from .._errors import InputError, suggest
+from .. import _core
+from .._errors import DataWarning, InputError, suggest
 from .inp import Given, read_inp
-from .options import ARGUMENT_ALIASES, AXIS_UNIT, FUNCTIONS, NAMING_A_LIST, OPTIONS, Job
+from .options import ARGUMENT_ALIASES, AXIS_UNIT, FUNCTIONS, NAMING_A_LIST, OPTIONS, SWITCHES, Job
 from .units import grid_in_unit, in_unit
-from .values import MAX_CONDITIONS, PATH, ends_in_slash
+from .values import FLAG, MAX_CONDITIONS, PATH, TEXT, ends_in_slash, is_unset
 
 _GRIDS = ("grid", "resolving_power", "n_point", "bin_size")
 # To give one of these is to ask for something, even if the value is the default.
 _NEVER_NEUTRAL = ("grid", "temperatures", "max_range")
+# An empty list of these is more likely a mistake than a wish for the default, if the job uses them.
+_CONDITIONS = ("temperatures", "pressures")
 _WIDTHS = (
     ("doppler_hwhm_yn", "alpha_hwhm", "alpha_hwhm_colid"),
     ("lorentzian_hwhm_yn", "gamma_hwhm", "gamma_hwhm_colid"),
@@ -27,15 +31,66 @@ _ALTERNATIVES = (
 )
 
 
+def _switches(arguments: Mapping[str, Any]) -> dict[str, bool]:
+    """Return the functions that arguments turn on or off."""
+    switched: dict[str, bool] = {}
+    for name, functions in SWITCHES.items():
+        if arguments.get(name) is not None:
+            try:
+                on = FLAG.convert(arguments[name])
+            except ValueError as error:
+                raise InputError(f"{name}: {error}") from None
+            # As in an input file, the switch for both spectra cannot turn one off.
+            switched |= dict.fromkeys(functions, on) if on or len(functions) == 1 else {}
+    return switched
+
+
+def _python_arguments(arguments: Mapping[str, Any]) -> dict[str, Given]:
+    """Key the arguments by their proper names. Of two spellings of one, the later holds."""
+    given: dict[str, Given] = {}
+    for spelling, value in arguments.items():
+        if spelling in SWITCHES:
+            continue
+        name = ARGUMENT_ALIASES.get(spelling, spelling)
+        if name not in OPTIONS:
+            raise TypeError(f"unexpected argument '{name}'{suggest(name, [*OPTIONS, *ARGUMENT_ALIASES])}")
+        unset = (
+            is_unset(value) and not (name in _CONDITIONS and value is not None) and not _is_name(name, value)
+        )
+        if (
+            name in given
+            and given[name].value is not None
+            and not unset
+            and not _agree(name, given[name].value, value)
+        ):
+            warnings.warn(
+                f"{given[name].origin} has no effect: {spelling} is another name for it; leave one out",
+                DataWarning,
+                stacklevel=2,
+            )
+        if not (unset and name in given):
+            given[name] = Given(None if unset else value, spelling, explicit=True)
+    return given
+
+
+def _is_name(name: str, value: Any) -> bool:
+    """A folder or a data set may really be called None."""
+    return isinstance(value, str) and OPTIONS[name].kind in (PATH, TEXT)
+
+
+def _agree(name: str, first: Any, second: Any) -> bool:
+    with contextlib.suppress(TypeError, ValueError):
+        return bool(OPTIONS[name].kind.convert(first) == OPTIONS[name].kind.convert(second))
+    return False
+
+
 def gather_arguments(
     functions: tuple[str, ...] | None, arguments: Mapping[str, Any]
 ) -> tuple[tuple[str, ...], dict[str, Given]]:
     """Merge the three sources of settings. ``None`` for ``functions`` leaves them to the input file."""
-    given = {}
-    for name, value in arguments.items():
-        if name not in OPTIONS and name not in ARGUMENT_ALIASES:
-            raise TypeError(f"unexpected argument '{name}'{suggest(name, [*OPTIONS, *ARGUMENT_ALIASES])}")
-        given[ARGUMENT_ALIASES.get(name, name)] = Given(value, name, explicit=True)
+    given, switches = _python_arguments(arguments), _switches(arguments)
+    if functions:
+        functions = tuple(name for name in FUNCTIONS if name in functions or switches.get(name))
     earlier: dict[str, Given] = {}
     data = arguments.get("data")
     if data is not None:
@@ -46,13 +101,13 @@ def gather_arguments(
         given = {name: g for name, g in given.items() if g.value is not None or name not in NAMING_A_LIST}
     if arguments.get("inp_filepath") is not None:
         path = PATH.convert(arguments["inp_filepath"])
-        asked, (functions, from_file) = functions, read_inp(path, functions)
+        asked, (functions, from_file) = functions, read_inp(path, functions, switches)
         if asked is None and not functions:
             raise InputError(f"{path}: no function is on; set one of {', '.join(FUNCTIONS.values())} to 1")
         earlier |= from_file
     # A later choice among alternatives replaces an earlier one.
     for choices, replaced in _ALTERNATIVES:
-        if any(arguments.get(name) is not None for name in choices):
+        if any(name in given and given[name].value is not None for name in choices):
             earlier = {name: value for name, value in earlier.items() if name not in replaced}
     return functions or (), {name: g for name, g in (earlier | given).items() if g.value is not None}
 
@@ -72,6 +127,7 @@ class _Builder:
         self.values = {name: option.default for name, option in OPTIONS.items()}
         for name in ("read_path", "save_path"):
             self.values[name] = PATH.convert(self.values[name])
+        self.empty: list[str] = []
         # The unit comes first, since the range and the grid may have to be converted to it.
         for name in sorted(self.given, key=lambda name: name != "wn_wl_unit"):
             try:
@@ -80,8 +136,8 @@ class _Builder:
                 self.refuse(name, str(error))
             if not _is_empty(converted):
                 self.values[name] = converted
-            elif name in ("temperatures", "pressures"):
-                self.refuse(name, "the list is empty")
+            elif name in _CONDITIONS:
+                self.empty.append(name)
         self.explicit = {
             name: one.origin for name, one in given.items() if one.explicit and not self.is_default(name, one)
         }
@@ -99,7 +155,11 @@ class _Builder:
             default = (
                 PATH.convert(option.default) if option.kind is PATH and option.default else option.default
             )
-            return name not in _NEVER_NEUTRAL and (_is_empty(value) or value in (default, option.usual))
+            return (
+                _is_empty(value)
+                or name in self.empty
+                or (name not in _NEVER_NEUTRAL and value in (default, option.usual))
+            )
         return False
 
     def refuse(self, name: str, cause: str) -> NoReturn:
@@ -146,9 +206,15 @@ class _Builder:
     def populations(self) -> None:
         values = self.values
         method = values["nlte_method"]
-        for name in {"T": ("tvib_list", "trot_list", "vib_label"), "L": ()}.get(method, ("nlte_path",)):
+        for name in ("tvib_list", "trot_list", "vib_label") if method == "T" else ():
             if not values[name]:
                 self.refuse("nlte_method", f"method {method} needs {name} ({OPTIONS[name].key})")
+        used = {
+            "temperatures": method in "LP" or not values["trot_list"],
+            "pressures": _core.find_profile(values["profile"]).uses_gamma,
+        }
+        for name in filter(used.__getitem__, self.empty):
+            self.refuse(name, "the list is empty")
         if method == "D":
             values["trot_list"] = values["trot_list"] or values["temperatures"]
         if method in "DP":

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -66,9 +68,29 @@ def _read_keys(path: Path) -> dict[str, Given]:
         if key is None:
             raise InputError(f"{path}, line {line}: unknown key '{word}'{suggest(word, _KEYS.values())}")
         given = Given(_unquote(re.sub(r"^(\([Yy]/[Nn]\)|=)\s*", "", rest)), f"{path}, line {line}: {word}")
-        if given.value and found.setdefault(key, given).value != given.value:
-            raise InputError(f"{given.origin} is given twice, with different values")
+        if given.value:
+            found[key] = _agreed(key, found.get(key, given), given)
     return found
+
+
+def _meaning(key: str, text: str) -> dict[str, Any]:
+    """Return the values that a key's text sets, or the text itself if it has no such meaning."""
+    with contextlib.suppress(ValueError, LookupError):
+        if key in _ARGUMENTS_OF:
+            texts = _arguments(key, text).items()
+            if meant := {name: OPTIONS[name].kind.convert(one) for name, one in texts if one}:
+                return meant
+    return dict.fromkeys(_ARGUMENTS_OF.get(key, [key]), text.lower())
+
+
+def _agreed(key: str, first: Given, second: Given) -> Given:
+    """A key may stand twice, as under its old and its new name. Return the one that says more."""
+    one, other = _meaning(key, first.value), _meaning(key, second.value)
+    if one.items() >= other.items():
+        return first
+    if other.items() >= one.items():
+        return second
+    raise InputError(f"{second.origin} is given twice, with different values")
 
 
 def _arguments(key: str, text: str) -> dict[str, str]:
@@ -99,8 +121,13 @@ def _arguments(key: str, text: str) -> dict[str, str]:
     return dict(zip(names, (first, _unquote(rest)), strict=True))
 
 
-def read_inp(path: Path, functions: tuple[str, ...] | None) -> tuple[tuple[str, ...], dict[str, Given]]:
-    """Return the functions to run (``functions``, or those the file turns on) and their arguments."""
+def read_inp(
+    path: Path, functions: tuple[str, ...] | None, switches: Mapping[str, bool]
+) -> tuple[tuple[str, ...], dict[str, Given]]:
+    """Return the functions to run and their arguments.
+
+    With no ``functions``, those run that the file turns on, unless ``switches`` says otherwise.
+    """
     keys = _read_keys(path)
 
     def read(key: str, kind: values.Kind) -> Any:
@@ -114,7 +141,7 @@ def read_inp(path: Path, functions: tuple[str, ...] | None) -> tuple[tuple[str, 
     if read(_BOTH_SPECTRA, values.FLAG):
         on |= {"stick_spectra", "cross_section"}
     if functions is None:
-        functions = tuple(name for name in FUNCTIONS if name in on)
+        functions = tuple(name for name in FUNCTIONS if switches.get(name, name in on))
 
     if set(functions) & set(OPTIONS["nlte_method"].section.functions):
         state = read(

@@ -79,12 +79,12 @@ _TEMPERATURES = v.number_list(v.number(0, above=True, most=1e9), unique=True)
 _PRESSURES = v.number_list(v.number(0, most=1e9), unique=True)
 _AXIS = v.choice("WN", "WL", wavenumber="WN", wavelength="WL")
 _UNIT = v.choice("cm-1", "nm", "um", **{"µm": "um", "μm": "um", "micron": "um", "cm^-1": "cm-1"})
-_SCALE = v.choice("log", "linear")
+_SCALE = v.choice("log", "linear", lin="linear")
 _MODELS = v.choice("L", "T", "D", "P", LTE="L")
 _WIDTH = v.choice("N", "Y", "U", no="N", yes="Y", false="N", true="Y")
 _TABLES = v.choice("taurex", "petitradtrans", "exo_k")
 _CACHES = v.choice("auto", "none", "disk", parquet="disk")
-_SPECTRA = v.choice("Ab", "Em", absorption="Ab", emission="Em", a="Ab", e="Em")
+_SPECTRA = v.choice("Ab", "Em", **v.beginnings("absorption", "Ab"), **v.beginnings("emission", "Em"))
 _DATA = v.Kind("LoadedData", lambda value: value)
 _EXECUTOR = v.Kind("object", lambda value: value)
 
@@ -158,7 +158,7 @@ class Job:
 
     temperatures: tuple[float, ...] = _o(SPECTRA, _TEMPERATURES, "Temperatures", "In K", (1000,), needs=(n.PER_LAYER, n.ONE_TEMPERATURE), unit="K")
     nlte_method: str = _o(SPECTRA, _MODELS, "NLTEMethod", "`L` (LTE), `T` (two temperatures), `D` (vibrational densities) or `P` (populations)", "L")
-    nlte_path: str | None = _o(SPECTRA, v.Kind("PathLike", str), "NLTEMethod", "The file for `D` or `P`, sought in the data set's folder first", needs=(n.method("D", "P"),))
+    nlte_path: str | None = _o(SPECTRA, v.Kind("PathLike", str), "NLTEMethod", "The file for `D` or `P`, sought in the data set's folder first, or a column of the states", needs=(n.method("D", "P"),))
     tvib_list: tuple[float, ...] = _o(SPECTRA, _TEMPERATURES, "Tvib", "In K", (), needs=(n.method("T"),), unit="K")
     trot_list: tuple[float, ...] = _o(SPECTRA, _TEMPERATURES, "Trot", "In K", (), needs=(n.method("T", "D"),), unit="K")
     vib_label: tuple[str, ...] = _o(SPECTRA, v.WORDS, "QNsVibLabel", "The labels that name a vibronic state", (), needs=(n.method("T", "D"),))
@@ -247,6 +247,26 @@ ARGUMENT_ALIASES = {
     "refresh_cache": "refresh",
     "limit_yaxis_xsec": "limit_yaxis_cross_section",
     "limit_yaxis_os": "limit_yaxis_oscillator_strength",
+    "limit_yaxis_stick": "limit_yaxis_stick_spectra",
+    "predissoc_yn": "predissociation",
+    "compress_yn": "compress",
+    "plot_yn": "plot",
+    "plot_oscillator_strength_yn": "plot_oscillator_strength",
+    "plot_stick_spectra_yn": "plot_stick_spectra",
+    "plot_cross_section_yn": "plot_cross_section",
+}
+
+# The arguments that turn further functions on, as the keys of an input file do.
+SWITCHES = {
+    "conversion": ("conversion",),
+    "partition_functions": ("partition_function",),
+    "specific_heats": ("specific_heat",),
+    "cooling_functions": ("cooling_function",),
+    "lifetimes": ("lifetime",),
+    "oscillator_strengths": ("oscillator_strength",),
+    "stick_spectra": ("stick_spectra",),
+    "cross_sections": ("cross_section",),
+    "stick_spectra_cross_section": ("stick_spectra", "cross_section"),
 }
 
 KEY_ALIASES = {

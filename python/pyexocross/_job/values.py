@@ -128,6 +128,18 @@ def choice(*names: str, **aliases: str) -> Kind:
     return Kind("str", convert)
 
 
+def beginnings(word: str, meaning: str) -> dict[str, str]:
+    """Return aliases for `choice`, so that the word may be cut short anywhere."""
+    return {word[:length]: meaning for length in range(1, len(word) + 1)}
+
+
+def is_unset(value: Any) -> bool:
+    """Besides None, scripts for PyExoCross leave a setting out with an empty list or the text 'None'."""
+    if isinstance(value, str):
+        return value == "None"
+    return value is None or (isinstance(value, (list, tuple, dict)) and not value)
+
+
 def _words(value: Any) -> tuple[str, ...]:
     items = re.split(r"[\s,;]+", value) if isinstance(value, str) else _as_list(value)
     return tuple(word for item in items if (word := str(item).strip()))
@@ -146,7 +158,10 @@ def ends_in_slash(value: Any) -> bool:
 
 def _profile(value: Any) -> str:
     names = [profile.name for profile in _core.all_profiles()]
-    name: str = choice(*names).convert(re.sub(r"[\s_-]", "", str(value)))
+    aliases = {f"Pseudo{name.replace('Pseudo', '')}": name for name in names if "Pseudo" in name}
+    name: str = choice(*names, **aliases, PseudoVoigt="ThompsonPseudoVoigt").convert(
+        re.sub(r"[\s_-]", "", str(value))
+    )
     return name
 
 

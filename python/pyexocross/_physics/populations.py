@@ -13,9 +13,9 @@ from .._errors import InputError
 from .._job.options import Job
 from .._result import Condition
 from .._sources.base import LineList
+from .._sources.population_file import VALUE_NAMES, column_values, read_state_values, usual_column
 from .._sources.species import Isotopologue
 from .._sources.states import States
-from .._text import field_number, table_rows
 from .._types import Flags, Floats
 from .vibronic import vibronic_energies
 
@@ -29,39 +29,6 @@ def conditions_of(job: Job) -> list[Condition]:
     if job.nlte_method == "D":
         return [Condition(Trot=rot) for rot in job.trot_list]
     return [Condition(temperature) for temperature in job.temperatures]
-
-
-def _read_state_values(path: Path, states: States) -> Floats:
-    rows: dict[int, tuple[int, float]] = {}
-    for line, fields in table_rows(path):
-        whole = field_number(path, line, fields, 0, "state id")
-        value = field_number(path, line, fields, 1, "population")
-        state = int(fields[0]) if fields[0].isdigit() else int(whole)
-        if len(fields) > 2:
-            raise InputError(
-                f"{path}, line {line}: {len(fields)} fields, not a state id and a value; with decimal commas, separate by ';'"
-            )
-        if whole % 1 or not 0 <= state < 10**18:
-            raise InputError(f"{path}, line {line}: '{fields[0]}' is not a state id")
-        if value < 0:
-            raise InputError(f"{path}, line {line}: the value {value:g} is negative")
-        if state in rows:
-            raise InputError(f"{path}, line {line}: state {state} is repeated from line {rows[state][0]}")
-        rows[state] = line, value
-    ids = np.array(list(rows), dtype=np.int64)
-    order = np.argsort(states.ids)
-    found = order[np.searchsorted(states.ids, ids, sorter=order).clip(max=len(states) - 1)]
-    if (unknown := ids[states.ids[found] != ids]).size:
-        raise InputError(
-            f"{path}, line {rows[int(unknown[0])][0]}: state {unknown[0]} is not in {states.origin}"
-        )
-    values = np.zeros(len(states))
-    values[found] = [value for _, value in rows.values()]
-    if not values.any():
-        lines = [line for line, _ in rows.values()]
-        where = f", lines {lines[0]} to {lines[-1]}" if lines else ""
-        raise InputError(f"{path}{where}: the values sum to zero")
-    return values
 
 
 def weights_from_populations(states: States, populations: Floats, origin: object) -> Floats:
@@ -126,16 +93,24 @@ class Populations:
         present = states.g[rows] @ np.exp(-_core.C2 * states.energy[rows] / temperature)
         return float(present / source.partition(one, [temperature])[0])
 
-    def _file(self) -> Path:
-        job = self._run.job
-        name = Path(job.nlte_path or "").expanduser()
-        path = (
-            self._source.folder / name
-            if (self._source.folder / name).is_file()
-            else job.working_folder / name
-        )
-        self._source.inputs.add(path)
-        return path
+    def _given(self, states: States) -> tuple[Floats, object]:
+        """Return each state's population or density, and where it comes from."""
+        job, what = self._run.job, "population" if self._run.job.nlte_method == "P" else "density"
+        if job.nlte_path:
+            name = Path(job.nlte_path).expanduser()
+            places = self._source.folder / name, job.working_folder / name
+            path = next(filter(Path.is_file, places), places[-1])
+            if path.is_file() or not states.find(job.nlte_path):
+                self._source.inputs.add(path)
+                return read_state_values(path, states, what, self._run.say), path
+        column = job.nlte_path or usual_column(states, what)
+        if column is None:
+            raise InputError(
+                f"{states.origin}: method {job.nlte_method} needs nlte_path (NLTEMethod), since no column "
+                f"of the states is called {VALUE_NAMES[what][0]}"
+            )
+        self._run.say(f"each state's {what} is its {column} in {states.origin}")
+        return column_values(states, column), states.origin
 
     def _boltzmann(self, states: States, exponent: Floats, density: Floats) -> Floats:
         weights = np.zeros(len(states))
@@ -156,6 +131,8 @@ class Populations:
             tuple(name for name in labels if name.lower() != "nan")
             for labels in (job.vib_label, job.rot_label)
         )
+        if source.atomic and job.nlte_method == "D":  # An atom's input file often keeps a molecule's labels.
+            vibrational, rotational = vibrational if all(map(states.find, vibrational)) else (), ()
         states.load_labels(vibrational + rotational)
         for name in rotational:
             states.label(name)
@@ -198,12 +175,12 @@ class Populations:
                 )
                 self._run.warn(f"{shortfall}; the populations {effect}")
         if job.nlte_method == "P":
-            weights = weights_from_populations(states, _read_state_values(self._file(), states), self._file())
+            weights = weights_from_populations(states, *self._given(states))
             return [self.weighted(temperature, weights) for temperature in temperatures]
 
         vibronic, density = self._vibronic(states), np.ones(len(states))
         if job.nlte_method == "D":
-            listed = _read_state_values(self._file(), states)
+            listed = self._given(states)[0]
             density = np.where(listed > 0, listed, states.of_level(listed))
         populations = []
         for condition, rotational in zip(self.conditions, temperatures, strict=True):

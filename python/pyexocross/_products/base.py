@@ -45,6 +45,10 @@ class Product(ABC):
     def finish(self, reading: Reading) -> Outcome:
         """Compute and write, once the lines have passed."""
 
+    def check_input(self) -> None:
+        """Refuse now, for a job that is only checked, what `finish` would refuse whatever the lines are."""
+        return
+
     def check_output(self) -> None:
         """Fail before the long work if the results could not be saved."""
         if self.writes:

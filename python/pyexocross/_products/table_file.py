@@ -43,7 +43,7 @@ def opened(staged: Path, final: Path, opacity_bytes: int) -> Iterator[Any]:
         except (OSError, SystemError, AttributeError) as error:
             # A failed write surfaces from h5py's closing of the file, as one of these.
             cause = error if isinstance(error, OSError) else error.__context__
-            if not isinstance(cause, OSError) or cause.filename:
+            if not isinstance(cause, OSError) or cause.filename or isinstance(cause, InputError):
                 raise
             raise OSError(cause.errno, cause.strerror or str(cause), str(final)) from None
 

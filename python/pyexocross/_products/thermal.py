@@ -34,9 +34,14 @@ class _OfTemperature(Product):
     @abstractmethod
     def values(self, temperatures: Floats, reading: Reading, outcome: Outcome) -> Floats: ...
 
+    def temperatures(self) -> Floats:
+        return self.job.ntemp * np.arange(1.0, steps_between(0, self.job.tmax, self.job.ntemp) + 1)
+
+    def check_input(self) -> None:
+        self.values(self.temperatures(), Reading(), Outcome())
+
     def finish(self, reading: Reading) -> Outcome:
-        step = self.job.ntemp
-        temperatures = step * np.arange(1.0, steps_between(0, self.job.tmax, step) + 1)
+        step, temperatures = self.job.ntemp, self.temperatures()
         outcome = Outcome(coords={"temperature": temperatures}, units={"temperature": "K", "data": self.unit})
         values = self.values(temperatures, reading, outcome)
         if self.writes:
@@ -130,6 +135,11 @@ class CoolingFunction(_OfTemperature):
         self._decay = decay
         self._device = open_device(run)
         self.gatherers = [decay]
+
+    def check_input(self) -> None:
+        if len(self.source.species) == 1:  # Of several, only those with lines need a Q.
+            self.source.abundance(self.source.species[0], for_cooling=True)
+            self.source.partition(self.source.species[0], self.temperatures())
 
     def _sums(self, power: Floats, energy: Floats, temperatures: Floats) -> Floats:
         if self._device:

@@ -97,6 +97,7 @@ class LineList(ABC):
     # Lines hold their own energies, and states are rebuilt from them, if at all.
     self_contained = False
     cacheable = True
+    atomic = False
 
     def __init__(self, run: Run) -> None:
         self.run = run

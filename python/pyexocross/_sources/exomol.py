@@ -64,7 +64,7 @@ class ExoMolList(LineList):
     def __init__(self, run: Run, database: str) -> None:
         super().__init__(run)
         job, self.database = run.job, database
-        atomic = database == "ExoAtom"
+        atomic = self.atomic = database == "ExoAtom"
         names = [(job.atom or job.molecule) if atomic else job.molecule, job.isotopologue, job.dataset]
         if atomic and job.molecule and job.atom:
             names[1] = None

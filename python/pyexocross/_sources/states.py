@@ -141,6 +141,10 @@ class States:
     def label_names(self) -> list[str]:
         return list(self.labels)
 
+    def declared_column(self, place: int) -> str | None:
+        """Return what the definition calls the column at this place of a row, if it names it."""
+        return None
+
     def _aliases(self) -> Mapping[str, str]:
         pairs = (
             ("v", "v1"),

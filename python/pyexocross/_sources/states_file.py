@@ -98,6 +98,10 @@ class StatesFile(States):
     def label_names(self) -> list[str]:
         return [column.name for column in self.columns]
 
+    def declared_column(self, place: int) -> str | None:
+        named = (column.name for column in self.columns if column.index == place and not column.doubtful)
+        return next((name for name in named if name != f"column{place + 1}"), None)
+
     def _aliases(self) -> Mapping[str, str]:
         return {column.full_name: column.name for column in self.columns}
 

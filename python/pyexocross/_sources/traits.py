@@ -12,7 +12,7 @@ def traits_of(source: LineList) -> Traits:
     return Traits(
         states_file=not source.self_contained,
         records=isinstance(source, HitranList),
-        atomic=source.database == "ExoAtom",
+        atomic=source.atomic,
         all_states=source.has_all_states,
         shifting_gases=(*shifting, *["default"] * ("air" in shifting)),
     )
