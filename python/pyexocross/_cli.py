@@ -105,13 +105,12 @@ def _download(options: argparse.Namespace) -> None:
         "T": options.temperature,
         "threshold": options.threshold,
     }
-    entry = {name: value for name, value in entry.items() if value is not None}
     species = {options.species: dict.fromkeys(options.isotopologues, entry) or entry}
     download(
         options.database,
         options.to,
         species,
-        not options.list,
+        download=not options.list,
         base_url=options.base_url,
         verbose=not options.quiet,
     )
@@ -174,7 +173,7 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("species", help="a molecule or an atom")
     sub.add_argument("isotopologues", nargs="*", help="all of them, if none is named")
     sub.add_argument("--to", default=".", help="the database's root folder")
-    sub.add_argument("--dataset", help="the recommended one, if not given")
+    sub.add_argument("--dataset", action="append", help="may be repeated; the recommended ones, if not given")
     sub.add_argument("--range", nargs=2, type=float, metavar=("LOW", "HIGH"), help="in cm-1")
     sub.add_argument("--temperature", type=float, help="for ExoMolHR")
     sub.add_argument("--threshold", type=float, help="for ExoMolHR")

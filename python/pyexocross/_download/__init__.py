@@ -2,178 +2,256 @@
 
 from __future__ import annotations
 
+import functools
 import os
-import shutil
-import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, TypedDict, overload
+
+import numpy as np
 
 from .._engine.files import whole_file
-from .._errors import InputError
-from .._job.options import OPTIONS
-from .._job.values import PATH
-from . import catalogues
-from .catalogues import Target
-from .transfer import Client, DownloadError
+from .._errors import InputError, suggest
+from .sites import site_of
+from .species_info import SpeciesInfo
+from .targets import Target, fetch_all, warn
+from .transfer import Client
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from .._job.arguments import PathLike
-
-_EXOMOL = "https://www.exomol.com"
-_SITES = {
-    "ExoMol": (catalogues.exomol, _EXOMOL),
-    "ExoAtom": (catalogues.exoatom, _EXOMOL),
-    "ExoMolHR": (catalogues.exomolhr, _EXOMOL),
-    "HITRAN": (catalogues.hitran, "https://hitran.org"),
-}
-SpeciesInfo = Mapping[str, Any]
+P = ParamSpec("P")
+PathLike = str | os.PathLike[str]
 
 
 class Connection(TypedDict, total=False):
     base_url: str | None  # else the variable PYEXOCROSS_BASE_URL, else the database's own site
-    timeout: float  # seconds of silence; 60
     retries: int  # failures in a row; 5
     verbose: bool
 
 
-def _plan(
-    database: str,
-    species_info: SpeciesInfo,
-    base_url: str | None = None,
-    timeout: float = 60,
-    retries: int = 5,
-    verbose: bool = True,
-) -> tuple[Client, str, list[Target]]:
-    try:
-        database = OPTIONS["database"].kind.convert(database)
-    except ValueError as error:
-        raise InputError(f"database: {error}") from None
-    if database == "HITEMP":
-        raise InputError(
-            "HITEMP needs a login: fetch its files from hitran.org/hitemp, and give them as read_path"
-        )
-    catalogue, site = _SITES[database]
-    client, base = (
-        Client(timeout, retries, verbose),
-        (base_url or os.environ.get("PYEXOCROSS_BASE_URL") or site).rstrip("/"),
-    )
-    with client.session:
-        targets = [
-            target
-            for request in catalogues.requests_of(species_info)
-            for target in catalogue(client, base, request)
-        ]
-    return client, database, list(dict.fromkeys(targets))
+class _EitherOrder(Protocol[P]):
+    @overload
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> list[str]: ...
+
+    @overload
+    def __call__(
+        self,
+        file_path: PathLike,
+        species_info: SpeciesInfo,
+        download: bool = True,
+        *,
+        timeout: float = 60,
+        **connection: Unpack[Connection],
+    ) -> list[str]: ...
 
 
-def _fetch_through_page(client: Client, url: str, path: Path) -> None:
-    archive = path.with_name(f".{path.stem}.zip")
-    client.fetch(catalogues.linked_archive(client, url), archive)
-    try:
-        with zipfile.ZipFile(archive) as opened:
-            # The member's own name is never used as a path.
-            member = next(name for name in opened.namelist() if name.lower().endswith(".csv"))
-            with opened.open(member) as table, whole_file(path) as file:
-                shutil.copyfileobj(table, file)
-    except (zipfile.BadZipFile, StopIteration):
-        raise DownloadError(f"{url}: the archive is damaged, or holds no CSV file") from None
-    finally:
-        archive.unlink()
+def _either_order(function: Callable[P, list[str]]) -> _EitherOrder[P]:
+    """Let a function take ``(file_path, species_info, download)`` too, which a path in first place shows."""
+    call: Callable[..., list[str]] = function
+
+    @functools.wraps(function)
+    def wrapper(*args: Any, **kwargs: Any) -> list[str]:
+        names = ("file_path", "species_info", "download")
+        if args and isinstance(args[0], (str, os.PathLike)) and len(args) <= len(names):
+            return call(**dict(zip(names, args, strict=False)), **kwargs)
+        return call(*args, **kwargs)
+
+    return wrapper
 
 
-def _fetch(client: Client, target: Target, path: Path) -> str:
-    # HITRAN's file has one name whatever the range, so the query is kept beside it.
-    query, asked = path.with_name(f".{path.name}.query"), target.url.partition("?")[2]
-    if path.exists() and (not query.exists() or query.read_text(encoding="utf-8") == asked):
-        return "complete"
-    try:
-        if target.via_page:
-            _fetch_through_page(client, target.url, path)
-        else:
-            client.fetch(target.url, path)
-    except DownloadError as error:
-        if target.optional and error.status == 404:
-            return "absent"
-        raise
-    if asked:
-        query.write_text(asked, encoding="utf-8")
-    return "fetched"
+def _client(timeout: float, show_progress: bool, connection: Connection) -> Client:
+    for name in connection.keys() - Connection.__annotations__.keys():
+        known = [*download.__annotations__, *Connection.__annotations__]
+        hint = "" if name in known else suggest(name, known)
+        raise TypeError(f"unexpected keyword argument '{name}'{hint}")
+    return Client(timeout, connection.get("retries", 5), show_progress and connection.get("verbose", True))
+
+
+def _path(value: PathLike) -> Path:
+    if not isinstance(value, (str, os.PathLike)) or "\0" in os.fspath(value):
+        raise InputError(f"{value!r} is not a path")
+    return Path(os.path.abspath(os.path.expanduser(value)))
+
+
+def _root(save_path: PathLike | None, file_path: PathLike | None) -> Path | None:
+    """The two are names for one folder."""
+    folders = [_path(value) for value in (save_path, file_path) if value is not None]
+    if len(set(folders)) > 1:
+        warn(f"save_path and file_path name different folders; {folders[0]} is used, and file_path is not")
+    return folders[0] if folders else None
+
+
+def _list_file(root: Path, url_path: PathLike | None, database: str) -> Path:
+    name = f"{database.lower()}__urls.txt"
+    if url_path is None:
+        return root / "url" / name
+    path = _path(url_path)
+    return path / name if path.is_dir() or os.fspath(url_path).endswith("/") else path
+
+
+def _targets(
+    database: str, species_info: SpeciesInfo, timeout: float, connection: Connection
+) -> list[Target]:
+    with _client(timeout, False, connection) as client:
+        return site_of(database).targets(client, species_info, connection.get("base_url"))
 
 
 def download(
     database: str,
-    file_path: PathLike,
-    species_info: SpeciesInfo,
+    file_path: PathLike | None = None,
+    species_info: SpeciesInfo | None = None,
+    molecules: SpeciesInfo | Sequence[str] | bool | None = None,
+    *,
     download: bool = True,
+    save_path: PathLike | None = None,
+    url_path: PathLike | None = None,
+    timeout: float = 60,
+    show_progress: bool = True,
+    resolve_online: bool = True,
     **connection: Unpack[Connection],
 ) -> list[str]:
     """Fetch line lists below ``file_path``, skipping files that are complete, and return their addresses.
 
-    ``species_info`` is ``{molecule: {isotopologue: None or options}}`` or ``{atom: options}``; the options are
-    ``wn_range``, ``dataset`` and, for ExoMolHR, ``T`` and ``threshold``. The addresses also go to
-    ``url/<database>__urls.txt``, and with ``download=False`` that is all.
+    ``species_info``, or ``molecules``, is ``{molecule: {isotopologue: None or options}}`` or ``{atom: options}``;
+    the options are ``wn_range``, ``dataset`` and, for ExoMolHR, ``T`` and ``threshold``. The addresses also go
+    to ``url_path`` or ``url/<database>__urls.txt``, and with ``download=False`` that is all. A truth value in
+    fourth place is ``download``. ``resolve_online`` changes nothing: a query is listed by its own address.
     """
-    client, database, targets = _plan(database, species_info, **connection)
-    root, urls = PATH.convert(file_path), [target.url for target in targets]
-    with whole_file(root / "url" / f"{database.lower()}__urls.txt") as file:
-        file.write("".join(f"{url}\n" for url in urls).encode())
-    with client.session:
-        for target in targets if download else ():
-            state = _fetch(client, target, root / target.path)
-            if client.verbose and state != "absent":
-                print(f"{state:9}{root / target.path}")
+    if isinstance(molecules, (int, np.bool_)):
+        download, molecules = bool(molecules), None
+    if species_info and molecules and species_info != molecules:
+        raise InputError("species_info and molecules are two names for one argument; give one")
+    site, root = site_of(database), _root(save_path, file_path) or Path.cwd()
+    list_file = _list_file(root, url_path, site.name)
+    with _client(timeout, show_progress, connection) as client:
+        targets = site.targets(client, molecules or species_info, connection.get("base_url"))
+        urls = _urls(targets)
+        with whole_file(list_file) as file:
+            file.write("".join(f"{url}\n" for url in urls).encode())
+        if download:
+            fetch_all(client, root, targets)
     return urls
 
 
 _download = download
 
 
+def _urls(targets: Sequence[Target]) -> list[str]:
+    return list(dict.fromkeys(target.url for target in targets))
+
+
+@_either_order
 def download_exomol(
-    file_path: PathLike, species_info: SpeciesInfo, download: bool = True, **connection: Unpack[Connection]
+    species_info: SpeciesInfo,
+    save_path: PathLike | None = None,
+    file_path: PathLike | None = None,
+    url_path: PathLike | None = None,
+    download: bool = True,
+    timeout: float = 60,
+    show_progress: bool = True,
+    **connection: Unpack[Connection],
 ) -> list[str]:
-    """Call ``download`` for ExoMol."""
-    return _download("ExoMol", file_path, species_info, download, **connection)
+    """Call ``download`` for ExoMol. The folder may also come first, before ``species_info``."""
+    root = _root(save_path, file_path)
+    return _download(
+        "ExoMol",
+        root,
+        species_info,
+        download,
+        url_path=url_path,
+        timeout=timeout,
+        show_progress=show_progress,
+        **connection,
+    )
 
 
+@_either_order
 def download_exoatom(
-    file_path: PathLike, species_info: SpeciesInfo, download: bool = True, **connection: Unpack[Connection]
+    species_info: SpeciesInfo,
+    save_path: PathLike | None = None,
+    file_path: PathLike | None = None,
+    url_path: PathLike | None = None,
+    download: bool = True,
+    timeout: float = 60,
+    **connection: Unpack[Connection],
 ) -> list[str]:
-    """Call ``download`` for ExoAtom."""
-    return _download("ExoAtom", file_path, species_info, download, **connection)
+    """Call ``download`` for ExoAtom. The folder may also come first, before ``species_info``."""
+    root = _root(save_path, file_path)
+    return _download(
+        "ExoAtom", root, species_info, download, url_path=url_path, timeout=timeout, **connection
+    )
 
 
+@_either_order
 def download_exomolhr(
-    file_path: PathLike, species_info: SpeciesInfo, download: bool = True, **connection: Unpack[Connection]
+    species_info: SpeciesInfo,
+    save_path: PathLike | None = None,
+    file_path: PathLike | None = None,
+    url_path: PathLike | None = None,
+    download: bool = True,
+    timeout: float = 60,
+    resolve_online: bool = True,
+    **connection: Unpack[Connection],
 ) -> list[str]:
-    """Call ``download`` for ExoMolHR."""
-    return _download("ExoMolHR", file_path, species_info, download, **connection)
+    """Call ``download`` for ExoMolHR. The folder may also come first, before ``species_info``."""
+    root = _root(save_path, file_path)
+    return _download(
+        "ExoMolHR", root, species_info, download, url_path=url_path, timeout=timeout, **connection
+    )
 
 
+@_either_order
 def download_hitran(
-    file_path: PathLike, species_info: SpeciesInfo, download: bool = True, **connection: Unpack[Connection]
+    species_info: SpeciesInfo,
+    save_path: PathLike | None = None,
+    file_path: PathLike | None = None,
+    url_path: PathLike | None = None,
+    download: bool = True,
+    timeout: float = 60,
+    **connection: Unpack[Connection],
 ) -> list[str]:
-    """Call ``download`` for HITRAN."""
-    return _download("HITRAN", file_path, species_info, download, **connection)
+    """Call ``download`` for HITRAN. The folder may also come first, before ``species_info``."""
+    root = _root(save_path, file_path)
+    return _download("HITRAN", root, species_info, download, url_path=url_path, timeout=timeout, **connection)
 
 
-def get_exomol_urls(species_info: SpeciesInfo, **connection: Unpack[Connection]) -> list[str]:
-    """Return the addresses that ``download`` would fetch from ExoMol."""
-    return [target.url for target in _plan("ExoMol", species_info, **connection)[2]]
+def get_exomol_urls(
+    species_info: SpeciesInfo,
+    timeout: float = 60,
+    show_progress: bool = True,
+    **connection: Unpack[Connection],
+) -> list[str]:
+    """Return the addresses that ``download`` would try at ExoMol. It prints nothing."""
+    return _urls(_targets("ExoMol", species_info, timeout, connection))
 
 
-def get_exoatom_urls(species_info: SpeciesInfo, **connection: Unpack[Connection]) -> list[str]:
-    """Return the addresses that ``download`` would fetch from ExoAtom."""
-    return [target.url for target in _plan("ExoAtom", species_info, **connection)[2]]
+def get_exoatom_urls(
+    species_info: SpeciesInfo, timeout: float = 60, **connection: Unpack[Connection]
+) -> list[str]:
+    """Return the addresses that ``download`` would try at ExoAtom."""
+    return _urls(_targets("ExoAtom", species_info, timeout, connection))
 
 
-def get_exomolhr_urls(species_info: SpeciesInfo, **connection: Unpack[Connection]) -> list[str]:
-    """Return the addresses that ``download`` would fetch from ExoMolHR."""
-    return [target.url for target in _plan("ExoMolHR", species_info, **connection)[2]]
+def get_exomolhr_urls(
+    species_info: SpeciesInfo,
+    timeout: float = 60,
+    resolve_online: bool = True,
+    **connection: Unpack[Connection],
+) -> list[str]:
+    """Return the addresses that ``download`` would try at ExoMolHR, a query by its own address."""
+    return _urls(_targets("ExoMolHR", species_info, timeout, connection))
 
 
-def get_hitran_targets(species_info: SpeciesInfo, **connection: Unpack[Connection]) -> list[tuple[str, Path]]:
-    """Return each address at HITRAN, with its file's place below the root."""
-    return [(target.url, target.path) for target in _plan("HITRAN", species_info, **connection)[2]]
+def get_hitran_targets(
+    species_info: SpeciesInfo,
+    save_path: PathLike | None = None,
+    file_path: PathLike | None = None,
+    timeout: float = 60,
+    **connection: Unpack[Connection],
+) -> list[tuple[str, Path]]:
+    """Return each address at HITRAN with its file's place, which is relative if no folder is given."""
+    root = _root(save_path, file_path) or Path()
+    return [
+        (target.url, root / target.path) for target in _targets("HITRAN", species_info, timeout, connection)
+    ]

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+import contextlib
 import fcntl
 import json
 import os
 import re
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, TypeVar
 
 from .. import _core
 from .._engine.files import naming_errors
-from .._engine.run import Progress
 from .._errors import InputError
 
 if TYPE_CHECKING:
     import requests
+    from typing_extensions import Self
 
 T = TypeVar("T")
 FIRST_WAIT = 1.0  # seconds; it doubles with each failure
@@ -63,16 +65,59 @@ def _fault(file: BinaryIO, name: str) -> str | None:
     return None
 
 
+@contextlib.contextmanager
+def _progress(visible: bool, name: str, have: int, total: int) -> Iterator[Callable[[int], object]]:
+    """Show a bar once a transfer has taken a second. A log file gets fewer updates than a terminal."""
+    from tqdm import tqdm
+
+    live = sys.stderr.isatty()
+    with tqdm(
+        desc=name,
+        initial=have,
+        total=total or None,
+        unit="B",
+        unit_scale=True,
+        delay=1,
+        mininterval=0.2 if live else 5,
+        leave=not live,
+        disable=not visible,
+    ) as bar:
+        yield bar.update
+
+
+@contextlib.contextmanager
+def _folder_if_used(folder: Path) -> Iterator[None]:
+    """Make a folder, and take it back if it stays empty: the readers would count it as a data set."""
+    made = [path for path in (folder, *folder.parents) if not path.exists()]
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        yield
+    finally:
+        with contextlib.suppress(OSError):
+            for path in made:
+                path.rmdir()
+
+
 class Client:
     def __init__(self, timeout: float, retries: int, verbose: bool) -> None:
         import requests
 
-        self._timeout, self._retries, self.verbose = timeout, retries, verbose
-        self.session = requests.Session()
+        self._timeout, self._retries, self._verbose = timeout, retries, verbose
+        self._session = requests.Session()
         # Offsets have to count the file's own bytes.
-        self.session.headers.update(
+        self._session.headers.update(
             {"User-Agent": f"pyexocross/{_core.VERSION}", "Accept-Encoding": "identity"}
         )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._session.close()
+
+    def say(self, text: str) -> None:
+        if self._verbose:
+            print(text)
 
     def _retrying(self, url: str, attempt: Callable[[], T], progress: Callable[[], int] = int) -> T:
         import requests
@@ -104,7 +149,7 @@ class Client:
                 raise DownloadError(f"{url}: {error}") from None
 
     def _get(self, url: str, headers: dict[str, str] | None = None) -> requests.Response:
-        response = self.session.get(url, headers=headers, stream=True, timeout=self._timeout)
+        response = self._session.get(url, headers=headers, stream=True, timeout=self._timeout)
         status = response.status_code
         if status in (200, 206) or (status == 416 and headers):
             return response
@@ -112,10 +157,7 @@ class Client:
         if status in _TRANSIENT:
             wait = response.headers.get("Retry-After", "")
             raise _TransientError(f"HTTP {status}", float(wait) if wait.isdigit() else 0)
-        hint = (
-            "; HITRAN answers so once the daily limit is reached" if status == 403 and "/lbl/" in url else ""
-        )
-        raise DownloadError(f"{url}: HTTP {status} {response.reason}{hint}", status)
+        raise DownloadError(f"{url}: HTTP {status} {response.reason}", status)
 
     def text(self, url: str) -> str:
         return self._retrying(url, lambda: self._get(url).content.decode("utf-8", "replace"))
@@ -155,23 +197,19 @@ class Client:
                 raise _TransientError("the server cannot resume this file")
             file.truncate(have)
             marker.write_text(f"{url}\n{version_now}", encoding="utf-8")
-            bar = Progress(self.verbose, path.name, total or float("inf"))
-            try:
+            with _progress(self._verbose, path.name, have, total) as advance:
                 for block in response.iter_content(1 << 14):
                     with naming_errors(path):
                         file.write(block)
                         file.flush()
                     have += len(block)
-                    bar.show(have)
-            finally:
-                bar.close()
+                    advance(len(block))
         if total and have != total:
             raise _TransientError(f"{have:,} of {total:,} bytes arrived")
 
     def fetch(self, url: str, path: Path) -> None:
         partial, marker = (path.with_name(f".{path.name}.{suffix}") for suffix in ("part", "origin"))
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("a+b") as file:
+        with _folder_if_used(path.parent), partial.open("a+b") as file:
             try:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:

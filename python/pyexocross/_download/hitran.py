@@ -1,0 +1,65 @@
+"""HITRAN: the lines and the partition function of each isotopologue."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from urllib.parse import urlencode
+
+from .._errors import InputError
+from .._sources.species import Isotopologue, hitran_isotopologue, hitran_molecule
+from .species_info import Request
+from .targets import Outcome, Target, local, optional, warn
+from .transfer import Client, DownloadError
+
+_HIGHEST = 1e6  # cm-1; above all of HITRAN's lines
+
+
+def _fetch_lines(client: Client, url: str, path: Path) -> Outcome:
+    # The file has one name whatever the range, so the query is kept beside it.
+    record, query = path.with_name(f".{path.name}.query"), url.partition("?")[2]
+    if path.exists() and not record.exists():
+        warn(f"{path} is kept, though its range is unknown, so it may lack lines; delete it to fetch them")
+        return "complete"
+    if path.exists() and record.read_text(encoding="utf-8") == query:
+        return "complete"
+    try:
+        client.fetch(url, path)
+    except DownloadError as error:
+        if error.status == 404:
+            return "no lines"
+        if error.status == 403:
+            raise DownloadError(f"{error}; HITRAN answers so once the daily limit is reached", 403) from None
+        raise
+    record.write_text(query, encoding="utf-8")
+    return "fetched"
+
+
+def _choose(request: Request) -> list[Isotopologue]:
+    family = hitran_molecule(request.family)
+    if request.isotopologue:
+        chosen = [one for one in family if one == hitran_isotopologue(request.isotopologue)]
+    else:
+        # HDO and the like are no molecules of HITRAN's, and are read only with an isotopologue.
+        chosen = hitran_molecule(request.species)
+    if not family:
+        raise InputError(f"HITRAN has no molecule {request.species}")
+    if not chosen:
+        known = ", ".join(one.slug for one in family)
+        raise InputError(f"HITRAN has no {request.name}; name one of {family[0].molecule}'s {known}")
+    return chosen
+
+
+def hitran(client: Client, base: str, request: Request) -> Iterator[Target]:
+    low, high = request.range
+    numin, numax = f"{low:.10g}", f"{min(high, _HIGHEST):.10g}"
+    for one in _choose(request):
+        slug = request.isotopologue or one.slug
+        lines = local(request.species, slug, f"{request.species}__{slug}.par")
+        yield Target(
+            f"{base}/lbl/api?{urlencode({'iso_ids_list': one.global_id, 'numin': numin, 'numax': numax})}",
+            lines,
+            _fetch_lines,
+            query=f"{request.name} in HITRAN from {numin} to {numax} cm-1",
+        )
+        yield Target(f"{base}/data/Q/q{one.global_id}.txt", lines.with_suffix(".txt"), optional, serves=lines)

@@ -1,0 +1,68 @@
+"""A file that a site has: its address, its place on disk, and how it gets there."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+from urllib.parse import quote
+
+from .._engine.files import safe_name
+from .._errors import DataWarning
+from .transfer import Client, DownloadError
+
+Outcome = Literal["fetched", "complete", "absent", "no lines"]
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, DataWarning, stacklevel=2)
+
+
+def local(*parts: str) -> Path:
+    return Path(*map(safe_name, parts))
+
+
+def address(base: str, *parts: str) -> str:
+    return "/".join([base, *map(quote, parts)])
+
+
+def required(client: Client, url: str, path: Path) -> Outcome:
+    if path.exists():
+        return "complete"
+    client.fetch(url, path)
+    return "fetched"
+
+
+def optional(client: Client, url: str, path: Path) -> Outcome:
+    try:
+        return required(client, url, path)
+    except DownloadError as error:
+        if error.status == 404:
+            return "absent"
+        raise
+
+
+@dataclass(frozen=True)
+class Target:
+    url: str
+    path: Path  # below the database's root
+    fetch: Callable[[Client, str, Path], Outcome] = required
+    serves: Path | None = None  # the lines without which this file is of no use
+    query: str | None = None  # in words, the lines that this target and those with the same words ask for
+
+
+def fetch_all(client: Client, root: Path, targets: Sequence[Target]) -> None:
+    has_lines: dict[str, bool] = {}
+    for target in targets:
+        if target.serves and not (root / target.serves).exists():
+            continue
+        outcome = target.fetch(client, target.url, root / target.path)
+        if outcome != "absent":
+            client.say(f"{outcome:9}{root / target.path}")
+        if target.query:
+            has_lines[target.query] = has_lines.get(target.query, False) or outcome != "no lines"
+    for query, found in has_lines.items():
+        if not found:
+            warn(f"there are no lines of {query}, so no list was written; ask for more")
