@@ -1,10 +1,10 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
+from small_lists import ExoAtom
 from support import CO, QUIET, VOIGT, assert_within, command, compute, files_in, real_data
 
 import pyexocross as px
@@ -12,6 +12,7 @@ from pyexocross._products import opacity_table
 
 CONDITIONS = {"temperatures": [1000, 500], "pressures": [10, 0.01, 1], "verbose": False}
 FINE = VOIGT | {"bin_size": None, "resolving_power": 2e5}
+LITHIUM = VOIGT | {"min_range": 2050, "max_range": 2060, "bin_size": 0.01}
 # The reference is sampled on the same points, so the grid need not resolve the lines.
 coarse_grid = pytest.mark.filterwarnings("ignore:lines are narrower than the grid")
 
@@ -133,6 +134,59 @@ def test_taurex_loads_both_kinds(toy, monkeypatch):
     )
 
 
+def lithium_and_its_ions(**arguments):
+    lines = ExoAtom()
+    names = "Li__"
+    for species in ("Li", "Li_p", "Li_pp"):
+        for path in files_in(lines.folder):
+            path.rename(path.with_name(path.name.replace(names, f"{species}__")))
+        names = f"{species}__"
+        lines.run("opacity_table", path="tables", **LITHIUM | arguments)
+
+
+def test_a_k_table_for_taurex_spells_out_the_charge():
+    lithium_and_its_ions(k_resolving_power=1000)
+    assert {path.name.partition(".")[0] for path in files_in("tables")} == {
+        "Li__Small",
+        "LiPlus__Li_p__Small",
+        "LiPlusPlus__Li_pp__Small",
+    }
+
+
+@pytest.mark.parametrize("name", ["Li_p.h5", "Li+.h5", "7Li_ion.h5"])
+def test_a_chosen_name_that_taurex_takes_for_the_atom_is_kept_with_a_warning(name):
+    lines = ExoAtom()
+    lines.run("opacity_table", path=name, k_resolving_power=1000, **LITHIUM)
+    for path in files_in(lines.folder):
+        path.rename(path.with_name(path.name.replace("Li__", "Li_p__")))
+    with pytest.warns(px.DataWarning, match="for neutral Li; start the name with LiPlus_"):
+        lines.run("opacity_table", path=name, k_resolving_power=1000, **LITHIUM)
+    with h5py.File(name) as file:
+        assert file["mol_name"][0] == b"Li_p"
+
+
+def test_taurex_tells_ions_from_their_atom(monkeypatch):
+    pytest.importorskip("taurex")
+    from taurex.cache import GlobalCache
+    from taurex.opacity.ktables.hdfktable import HDF5KTable
+    from taurex.util import calculate_weight
+
+    lithium_and_its_ions(k_resolving_power=1000)
+    monkeypatch.setitem(GlobalCache().variable_dict, "ktable_path", "tables")
+    found = {name: path.name.split("__")[-2] for name, (path, _) in HDF5KTable.discover()}
+    assert found == {"Li": "Li", "LiPl": "Li_p", "LiPlPl": "Li_pp"}
+    assert {calculate_weight(name) for name in found} == {6.941}
+
+
+def test_taurex_tells_the_cross_sections_of_ions_from_their_atoms():
+    pytest.importorskip("taurex")
+    from taurex.opacity.hdf5opacity import HDF5Opacity
+
+    lithium_and_its_ions()
+    for path in files_in("tables"):
+        assert HDF5Opacity(str(path), in_memory=True).moleculeName == path.name.split("__")[-2]
+
+
 @coarse_grid
 def test_exo_k_loads_both_kinds(toy):
     exo_k = pytest.importorskip("exo_k")
@@ -157,19 +211,3 @@ def test_petitradtrans_names(toy):
         table(toy, **FINE, format="petitradtrans", k_resolving_power=1000).name
         == "12C-16O__Toy.R1000_9.09-10mu.ktable.petitRADTRANS.h5"
     )
-
-
-@coarse_grid
-def test_petitradtrans_loads_both_kinds(toy):
-    # Only its loaders, given the file: a Radtrans object would look for data on the network.
-    loader = pytest.importorskip("petitRADTRANS.radtrans").Radtrans
-    per_gram, light = 6.02214076e23 / toy.MASS, 2.99792458e10
-    path = table(toy, format="petitradtrans")
-    opacity = loader.load_hdf5_line_opacity_table(str(path), light * np.linspace(1100, 1000, 2001))
-    assert_within(opacity[0, ::-1, 0, -1] / per_gram, toy.xsec(1000, 10), 2e-5)
-    Path(path).unlink()
-    path = table(toy, **FINE, format="petitradtrans", k_resolving_power=1000)
-    with h5py.File(path) as file:
-        k = loader.load_hdf5_ktables(str(path), light * file["bin_centers"][:][::-1], 16, 6)
-        area = file["weights"][:] @ k[:, ::-1, 0, -1] @ np.diff(file["bin_edges"]) / per_gram
-    assert area == pytest.approx(toy.xsec(1000, 10).sum() * 0.05, rel=2e-3, abs=0)

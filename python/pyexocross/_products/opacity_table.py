@@ -23,13 +23,16 @@ from .._job.axis import grid_points, grid_size, rising_wavenumbers, wavenumber_r
 from .._job.options import Job
 from .._physics.populations import Populations
 from .._sources.base import LineList
+from .._sources.species import charge_of
 from .._types import Floats
-from . import table_file
+from . import petitradtrans, table_file, taurex
 from .base import Outcome, Product
 from .cross_sections import CrossSectionSums, account_sums, predissociation_lifetimes
 
 SLAB_BYTES = 400 << 20
 _FEWEST_POINTS_IN_A_BAND = 16
+# The points to sum on, and the table's own; for a k-table, its bands' edges and centres.
+_Axis = tuple[Floats, Floats, Floats | None]
 
 
 def k_coefficients(values: Floats, widths: Floats) -> Floats:
@@ -71,6 +74,65 @@ def with_copied_range(job: Job) -> Job:
     return dataclasses.replace(job, min_range=edges[0], max_range=edges[-1], wn_wl="WN", wn_wl_unit="cm-1")
 
 
+def _on_petitradtrans_grid(job: Job) -> bool:
+    return (
+        job.format == "petitradtrans"
+        and job.resolving_power == petitradtrans.RESOLVING_POWER
+        and copied_from_table(job) != "points"
+    )
+
+
+def _centres(edges: Floats) -> Floats:
+    return 0.5 * (edges[:-1] + edges[1:])
+
+
+def _petitradtrans_axis(job: Job, bands: Floats | None, centres: Floats | None) -> _Axis:
+    """The range is widened to whole bands. The point that ends the last is left out, as it is of the others."""
+    low, high = wavenumber_range(job)
+    if bands is not None:
+        low = bands[0] if low < bands[1] else low
+        high = bands[-1] if high > bands[-2] else high
+        return petitradtrans.grid(low, high)[:-1], bands, centres
+    if job.k_resolving_power:
+        band = petitradtrans.points_in_a_band(job.k_resolving_power)
+        points = petitradtrans.grid(low, high, band)
+        return points[:-1], points[::band], _centres(points[::band])
+    points = petitradtrans.grid(low, high)
+    return points, points, None
+
+
+def _axis(job: Job) -> _Axis:
+    copied, centres = table_file.read_grid(job.grid_from) if job.grid_from else (None, None)
+    if copied is not None and centres is None:
+        points = copied
+    else:
+        require_memory(48 * grid_size(job), "the grid", "ask for fewer points")
+        if _on_petitradtrans_grid(job):
+            return _petitradtrans_axis(job, copied, centres)
+        points = rising_wavenumbers(grid_points(job), job.wn_wl_unit)[0]
+    if centres is not None or not job.k_resolving_power:
+        return points, points if copied is None else copied, centres
+    if points[0] <= 0:
+        raise InputError("bands of constant resolving power need a range that starts above 0")
+    count = max(round(job.k_resolving_power * math.log(points[-1] / points[0])), 1)
+    edges = np.geomspace(points[0], points[-1], min(count, points.size) + 1)
+    return points, edges, _centres(edges)
+
+
+def _check_bands(run: Run, points: Floats, edges: Floats) -> None:
+    if np.diff(np.searchsorted(points, edges)).min() < _FEWEST_POINTS_IN_A_BAND:
+        raise InputError(
+            f"each band of a k-table, from {edges[0]:g} to {edges[-1]:g} cm-1, needs at least {_FEWEST_POINTS_IN_A_BAND} "
+            "grid points; make the grid finer (resolving_power=1e6 is usual) or its range wider"
+        )
+    first_step, last_step = points[1] - points[0], points[-1] - points[-2]
+    if points[0] - edges[0] > 2 * first_step or edges[-1] - points[-1] > 2 * last_step:
+        run.warn(
+            f"the grid, from {points[0]:.8g} to {points[-1]:.8g} cm-1, covers only part of a band at the table's end, "
+            f"which gets the opacity of that part, too high or too low; give a range of {edges[0]:.8g} to {edges[-1]:.8g} cm-1"
+        )
+
+
 class OpacityTable(Product):
     folder_name = "tables"
 
@@ -89,8 +151,14 @@ class OpacityTable(Product):
             run.warn(
                 f"the {job.profile} profile is the same at every pressure; a table usually has profile='Voigt'"
             )
-        self._points, self._edges, self._centres = self._axis()
+        self._points, self._edges, self._centres = _axis(job)
+        if self._centres is not None:
+            _check_bands(run, self._points, self._edges)
         self.job = with_copied_range(job)
+        # With no cut-off, these lines count.
+        self._span = wavenumber_range(self.job)
+        if _on_petitradtrans_grid(job):
+            self._span = min(self._span[0], self._edges[0]), max(self._span[1], self._edges[-1])
         self._path = job.path or self.folder
         # Copied bands have a resolving power of their own.
         power = None if copied_from_table(job) == "bands" else job.k_resolving_power
@@ -99,29 +167,26 @@ class OpacityTable(Product):
                 table_file.default_name(job.format, source, self._edges, self._centres is not None, power)
             )
         table_file.h5py()
+        if job.format == "petitradtrans":
+            self._advise_on_petitradtrans()
+        elif job.format == "taurex" and self._centres is not None:
+            self._check_taurex_name()
 
-    def _axis(self) -> tuple[Floats, Floats, Floats | None]:
-        """Return the points to sum on, and the table's own; for a k-table, its bands' edges and centres."""
-        job = self.job
-        copied, centres = table_file.read_grid(job.grid_from) if job.grid_from else (None, None)
-        if copied is not None and centres is None:
-            points = copied
-        else:
-            require_memory(48 * grid_size(job), "the grid", "ask for fewer points")
-            points = rising_wavenumbers(grid_points(job), job.wn_wl_unit)[0]
-        edges = points if copied is None else copied
-        if centres is None and job.k_resolving_power:
-            if points[0] <= 0:
-                raise InputError("bands of constant resolving power need a range that starts above 0")
-            count = max(round(job.k_resolving_power * math.log(points[-1] / points[0])), 1)
-            edges = np.geomspace(points[0], points[-1], min(count, points.size) + 1)
-            centres = 0.5 * (edges[:-1] + edges[1:])
-        if centres is not None and np.diff(np.searchsorted(points, edges)).min() < _FEWEST_POINTS_IN_A_BAND:
-            raise InputError(
-                f"each band of a k-table, from {edges[0]:g} to {edges[-1]:g} cm-1, needs at least {_FEWEST_POINTS_IN_A_BAND} "
-                "grid points; make the grid finer (resolving_power=1e6 is usual) or its range wider"
+    def _advise_on_petitradtrans(self) -> None:
+        if species := table_file.species_formula(self.source):
+            folder = petitradtrans.folder(species, self._centres is not None)
+            self.run.say(f"petitRADTRANS looks for this table in {folder}")
+        if not self.job.grid_from and not _on_petitradtrans_grid(self.job):
+            self.run.say("it combines only tables on one grid; resolving_power=1e6 gives its own")
+
+    def _check_taurex_name(self) -> None:
+        molecule, charge = self.source.molecule, charge_of(self.source.species[0].slug)
+        taken_for = taurex.molecule_in(self._path.name)
+        if charge and taken_for == taurex.molecule_in(molecule):
+            self.run.warn(
+                f"TauREx goes by a k-table's name, and will take {self._path.name} for neutral {taken_for}; "
+                f"start the name with {taurex.k_table_prefix(molecule, charge)}_, or give a folder as path"
             )
-        return points, edges, centres
 
     def check_output(self) -> None:
         check_writable(self._path.parent)
@@ -146,9 +211,7 @@ class OpacityTable(Product):
             for done, (begin, end) in enumerate(slabs):
                 first, last = starts[begin], starts[end]
                 slab = points[first:last], bins[first : last + 1]
-                sums = CrossSectionSums(
-                    run, source, slab, lifetimes, wavenumber_range(self.job), self._populations
-                )
+                sums = CrossSectionSums(run, source, slab, lifetimes, self._span, self._populations)
                 read += gather(
                     run, source, [sums], f"slab {points[first]!r} {points[last - 1]!r} {last - first}"
                 ).counts

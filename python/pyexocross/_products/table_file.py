@@ -18,7 +18,9 @@ from .._engine.files import naming_errors
 from .._errors import InputError, MissingFileError, import_extra
 from .._job.options import Job
 from .._sources.base import LineList
+from .._sources.species import charge_of
 from .._types import Floats
+from . import petitradtrans, taurex
 
 FORMAT_VERSION = 1
 
@@ -76,18 +78,39 @@ def read_grid(path: Path) -> tuple[Floats, Floats | None]:
     return edges, centres
 
 
+def species_formula(source: LineList) -> str | None:
+    """Return the isotopologue, or the molecule for its natural mixture; None if the list names neither."""
+    first = source.species[0]
+    names = (source.isotopologue, first.slug) if source.isotopologue else (first.molecule,)
+    return next(filter(petitradtrans.is_formula, names), None)
+
+
+def _molecule_name(source: LineList) -> str:
+    """A formula that comes from the isotopologue shows only a single positive charge; restore any other."""
+    slug = source.species[0].slug
+    if charge_of(slug) in (0, 1, charge_of(source.molecule)):
+        return source.molecule
+    return f"{source.molecule.removesuffix('_p')}_{slug.rpartition('_')[2]}"
+
+
+def _stem(format: str, source: LineList, correlated: bool) -> str:
+    if format == "petitradtrans":
+        species = species_formula(source)
+        return petitradtrans.file_stem(species, source.dataset) if species else source.stem
+    start = _molecule_name(source)
+    if format == "taurex" and correlated:
+        start = taurex.k_table_prefix(start, charge_of(source.species[0].slug))
+    return "__".join(dict.fromkeys([start, *source.stem.split("__")]))
+
+
 def default_name(format: str, source: LineList, edges: Floats, correlated: bool, power: float | None) -> str:
-    """Name the file as the reading code expects. TauREx takes the molecule from the start of the name."""
+    """Name the file as the reading code expects."""
     steps = np.diff(np.log(edges[edges > 0]))
     power = float(f"{power or (1 / np.median(steps) if steps.size else 1):.3g}")
     resolution = f"{power:.0f}" if power < 1e5 else f"{power:.3g}".replace("e+0", "e")
     microns = "-".join(f"{float(f'{1e4 / max(end, 1e-2):.3g}'):g}" for end in (edges[-1], edges[0]))
     code = {"taurex": "TauREx", "petitradtrans": "petitRADTRANS"}.get(format, format)
-    stem = (
-        source.stem
-        if format == "petitradtrans"
-        else "__".join(dict.fromkeys([source.molecule, *source.stem.split("__")]))
-    )
+    stem = _stem(format, source, correlated)
     return f"{stem}.R{resolution}_{microns}mu.{'ktable' if correlated else 'xsec'}.{code}.h5"
 
 
@@ -117,7 +140,7 @@ def create(file: Any, job: Job, source: LineList, edges: Floats, centres: Floats
     )
     put("wnrange", edges[[0, -1]], "cm^-1")
     put("wlrange", 1e4 / np.maximum(edges[[-1, 0]], 1e-300), "micron")
-    put_text("mol_name", source.molecule)
+    put_text("mol_name", _molecule_name(source))
     put_text("DOI", source.definition.doi or "unknown")
     put_text("Date_ID", f"pyexocross-{_core.VERSION}_{datetime.date.today()}")
     put_text("temperature_grid_type", "regular")
