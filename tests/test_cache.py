@@ -131,6 +131,13 @@ def test_a_stored_file_of_format_1_opens():
     assert json.loads(store.note)["report"]["lines"] == 2
 
 
+def test_refresh_reads_a_loaded_lists_files_again(toy):
+    data = px.load(read_path=toy.folder, verbose=False)
+    toy.a *= 10
+    toy.write("trans", toy.transitions())
+    assert_within(xsec(toy.folder, data=data, refresh=True), toy.xsec(), 1e-5)
+
+
 def test_settings_that_agree_with_the_loaded_list_are_accepted(toy, tmp_path, monkeypatch):
     data = px.load(read_path=toy.folder, verbose=False)
     forbid_reading(monkeypatch)

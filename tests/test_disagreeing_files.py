@@ -215,6 +215,20 @@ def test_ragged_rows_past_the_sample(toy, row, width):
     assert float(files_in("output")[0].read_text().splitlines()[-1].split()[5]) == np.inf
 
 
+@pytest.mark.parametrize("row", ["999 7 3 0.001000 9 e", "999 9000.0 3 0.001000 9 e"])
+def test_a_row_without_its_energy_or_degeneracy_is_named_in_any_job(toy, row):
+    toy.write("states", toy.path("states").read_text() + row + "\n")
+    for _ in ("source", "cache"):
+        with pytest.warns(px.DataWarning, match="state 999 has 6 columns"):
+            xsec(toy.folder, cache_dir="cache")
+
+
+def test_two_data_sets_need_a_name(toy):
+    shutil.copytree(toy.folder, toy.folder.with_name("Other"))
+    with pytest.raises(px.InputError, match="folders Other, Toy; name the"):
+        xsec(toy.root)
+
+
 def test_one_odd_row_in_the_sample_moves_no_column(toy):
     rows = toy.path("states").read_text().splitlines()
     rows[7] = rows[7].replace("0.001000", "x 0.001000")
@@ -384,9 +398,9 @@ def test_bad_lines_of_a_table(bad):
 
 
 @pytest.mark.parametrize("names", [{"molecule": "NH3"}, {"isotopologue": "13C-16O"}])
-def test_a_table_of_another_species_is_refused(names):
+def test_a_table_of_another_species_is_named(names):
     table()
-    with pytest.raises(px.InputError, match="holds 12C-16O, which is not"):
+    with pytest.warns(px.DataWarning, match="holds 12C-16O, which is not"):
         assert_both_lines(database="ExoMolHR", **names)
 
 

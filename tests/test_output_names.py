@@ -4,7 +4,7 @@ from pathlib import Path
 
 import matplotlib.image
 import pytest
-from support import VOIGT, command, files_in
+from support import VOIGT, command, files_in, record
 
 import pyexocross as px
 
@@ -24,6 +24,8 @@ def contents():
         ("stick_spectra", {"wn_wl_unit": "um", "plot": True}, FIRST, SECOND),
         ("cross_sections", BINNED | FIRST, {"bin_size": 2e-5}, {"bin_size": 4e-5}),
         ("cross_sections", BINNED, {"grid": [9.1, 9.2, 9.3, 9.9]}, {"grid": [9.1, 9.2, 9.4, 9.9]}),
+        ("partition_functions", {"ntemp": 100}, {"tmax": 3000}, {"tmax": 500}),
+        ("cooling_functions", {"tmax": 1000}, {"ntemp": 100}, {"ntemp": 500}),
         ("opacity_table", TABLE, {}, {"max_range": 1100.2}),
         ("opacity_table", TABLE, {}, {"temperatures": 500}),
         (
@@ -50,6 +52,22 @@ def test_a_result_over_another_range_or_grid_is_kept(toy, function, common, firs
     assert run(second).keys() == after.keys()
     for path in Path("output").rglob("*.png"):
         assert matplotlib.image.imread(path).std() > 0
+
+
+def test_a_converted_set_over_another_range_is_kept():
+    Path("co.par").write_text(
+        record(1050) + record(1060, j=6, g=(15, 13), energy=120) + record(2050, v=(2, 0))
+    )
+    job = {"read_path": "co.par", "isotopologue": "12C-16O", "verbose": False}
+    for _ in range(2):
+        px.conversion(**job, conversion_max_freq=2000)
+    before = contents()
+    with pytest.warns(px.DataWarning, match="kept as HITRAN2ExoMol__to1060_2lines"):
+        px.conversion(**job, conversion_min_freq=2000)
+    after = contents()
+    assert {
+        path: after[Path(str(path).replace("2ExoMol", "2ExoMol__to1060_2lines"))] for path in before
+    } == before
 
 
 def test_the_kept_file_has_its_exact_range_in_its_name(toy):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Set
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -101,12 +102,16 @@ def check_settings(job: Job, source: LineList, folder: Path) -> None:
 class Checkpoint:
     """The manifest describes the job; each pass, and each slab of a table, adds its input files."""
 
-    def __init__(self, run: Run, source: LineList, folder: Path, stage: str) -> None:
+    def __init__(self, run: Run, source: LineList, folder: Path, stage: str, line_files: Set[Path]) -> None:
         job = _describe_job(run.job, source)
         files = {
             str(path.resolve()): [path.stat().st_size, path.stat().st_mtime_ns] for path in source.inputs
         }
         saved, missed = _open_manifest(folder, job)
+        # The first release did not list each stage's inputs, and chose among copies and broadening files otherwise.
+        others = {str(path.resolve()) for path in source.inputs - line_files}
+        if saved.files and not saved.stages and not missed and (new := sorted(others - saved.files.keys())):
+            _refuse_changes(folder, [f"{name} is a new input" for name in new])
         if missed:
             run.warn(
                 f"{folder}: the checkpoint's sums predate a correction to {' and to '.join(missed)}, so all "

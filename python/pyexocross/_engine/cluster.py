@@ -115,7 +115,11 @@ def _outcomes(
 ) -> Generator[Outcome, None, None]:
     """Yield each unit's outcome in order, so that the sums do not depend on who finishes first."""
     needs, executor = combined_needs(gatherers), run.executor
-    checkpoint = Checkpoint(run, source, run.job.checkpoint, stage) if run.job.checkpoint else None
+    checkpoint = (
+        Checkpoint(run, source, run.job.checkpoint, stage, {unit.path for unit in units})
+        if run.job.checkpoint
+        else None
+    )
     job = dataclasses.replace(
         run.job,
         executor=None,

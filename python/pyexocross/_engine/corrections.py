@@ -30,6 +30,10 @@ def _tabulates_q(source: LineList, temperatures: tuple[float, ...]) -> bool:
     return True
 
 
+def _has_doubtful_q(source: LineList) -> bool:
+    return any(source.tabulated_partition(one).doubts for one in source.species)
+
+
 def _rebuilds_states(call: Call, source: LineList) -> bool:
     job = call.job
     if source.has_all_states:
@@ -51,6 +55,9 @@ def _reads_records_anew(call: Call, source: LineList) -> bool:
 _CORRECTIONS: dict[str, Callable[[Call, LineList], bool]] = {
     "the states rebuilt from lines, and their Q": _rebuilds_states,
     "HITRAN's columns, broadeners and abundances": _reads_records_anew,
+    "tables of Q that are cut short": lambda call, source: (
+        call.makes(*SUMMED) and call.job.nlte_method == "L" and _has_doubtful_q(source)
+    ),
     "the error bound with wing factors": lambda call, _: call.job.wings not in (None, "pedestal"),
 }
 

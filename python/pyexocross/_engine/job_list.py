@@ -9,7 +9,7 @@ from .._errors import InputError
 from .._job.options import NAMING_A_LIST, Job
 from .._job.unused import listed
 from .._sources.base import LineList, Needs
-from .._sources.opening import open_list
+from .._sources.opening import open_files, open_list
 from .run import Run
 
 
@@ -49,6 +49,8 @@ def _other_list(run: Run, changed: list[str]) -> LineList | None:
 
 def job_list(run: Run) -> LineList:
     job = run.job
+    if job.data is not None and job.refresh:
+        return open_files(run)
     changed = [] if job.data is None else _changed_settings(job, job.data._job)
     if not changed:
         return open_list(run)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import functools
 import hashlib
+import json
 import math
 import re
 import struct
@@ -69,6 +70,12 @@ def _of_cross_section(path: Path, rows: int | None = 2) -> Extent:
     return Extent(ends.first, ends.last, tuple(points.tolist()))
 
 
+def _of_converted_set(definition: Path) -> Extent:
+    """Its definition gives the highest wavenumber and the number of lines."""
+    transitions = json.loads(definition.read_text(encoding="utf-8"))["dataset"]["transitions"]
+    return Extent(0, transitions["max_wavenumber"], (transitions["number_of_transitions"],))
+
+
 def _of_table(path: Path) -> Extent:
     with table_file.h5py().File(path, "r") as file:
         edges, temperatures, pressures = (file[name][:].tolist() for name in ("bin_edges", "t", "p"))
@@ -95,6 +102,9 @@ _READERS: dict[str, Callable[[Path], Extent]] = {
     ".par": _of_records,
     ".h5": _of_table,
     ".png": _of_plot,
+    ".cp": _of_cross_section,
+    ".cf": _of_cross_section,
+    ".pf": _of_cross_section,
 }
 
 
@@ -106,7 +116,7 @@ def _extent(read: Callable[[Path], Extent], path: Path) -> Extent | None:
     """Return None for a file that is missing, empty or of no form that is written here."""
     try:
         return read(path)
-    except (OSError, ValueError, IndexError, KeyError):
+    except (OSError, ValueError, LookupError, TypeError):
         return None
 
 
@@ -117,15 +127,34 @@ def _exact_name(path: Path, extent: Extent) -> Path:
     return path.with_name(f"{path.name.removesuffix(ending)}__{extent}{grid}{ending}")
 
 
+def _keep_converted_sets(staged: Mapping[Path, Path]) -> list[tuple[Path, Path]]:
+    """Move each set's files to a tree of their own, where their names and folders can stay."""
+    kept = []
+    for definition in [path for path in staged if path.name.endswith(".def.json")]:
+        old, new = (_extent(_of_converted_set, path) for path in (definition, staged[definition]))
+        if old and not (new and old.matches(new)):
+            root = definition.parents[3]  # above the molecule, the isotopologue and the data set
+            aside = root.with_name(f"{root.name}__to{old.last:.12g}_{old.grid[0]}lines")
+            for path in [
+                path for path in staged if path.is_relative_to(definition.parents[1]) and path.exists()
+            ]:
+                (aside / path.relative_to(root)).parent.mkdir(parents=True, exist_ok=True)
+                path.replace(aside / path.relative_to(root))
+            kept.append((definition.parent, aside))
+    return kept
+
+
 def keep_superseded(job: Job, staged: Mapping[Path, Path]) -> list[str]:
     """Move aside what the staged files would replace with another range or grid, and return warnings."""
-    kept = []
+    kept = _keep_converted_sets(staged)
     for path, temporary in staged.items():
         if path.suffix == ".png" and _NAMED_BY_RANGE.search(path.name):
             with naming_errors(path):
                 _note_range(temporary, job)
         # A table's name that the user chose is theirs to reuse.
         if path.suffix not in _READERS or path == job.path or not path.exists():
+            continue
+        if path.suffix == ".pf" and path.parent.name != "partition":  # It belongs to a conversion.
             continue
         irregular = path.suffix == ".xsec" and job.grid is not None
         read = functools.partial(_of_cross_section, rows=None) if irregular else _READERS[path.suffix]

@@ -144,6 +144,11 @@ class ExoMolList(LineList):
                 if not wanted or "__" not in stem or stem.split("__")[part] == wanted.lower()
             }
         if not candidates:
+            folders = [path.name for path in visible(self.folder) if path.is_dir()]
+            if len(folders) > 1 and not names[2]:
+                raise MissingFileError(
+                    f"{self.folder}: no states file, but the folders {', '.join(folders[:20])}; name the isotopologue and the data set"
+                )
             wanted = f"{names[1] or names[0] or '*'}__{names[2] or '*'}.states[.bz2]"
             raise MissingFileError(f"{self.folder}: no states file {wanted}")
         if len(candidates) > 1:

@@ -33,6 +33,11 @@ def open_list(run: Run) -> LineList:
     if job.data is not None:
         loaded: LineList = job.data._list
         return loaded.for_run(run)
+    return open_files(run)
+
+
+def open_files(run: Run) -> LineList:
+    job = run.job
     database = job.database or _infer_database(job)
     if database == "ExoMolHR":
         return ExoMolHRList(run)

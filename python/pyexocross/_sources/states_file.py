@@ -25,6 +25,13 @@ if TYPE_CHECKING:
 _SAMPLE_ROWS = 200
 
 
+def _has_odd_degeneracy(g: Floats, j: Floats) -> bool:
+    """Whether some g is no multiple of 2J + 1, as happens when other columns take their places."""
+    with np.errstate(all="ignore"):
+        spin_weight = g / (2 * j + 1)
+        return bool((np.abs(spin_weight - np.rint(spin_weight)) > 0).any())
+
+
 class StatesFile(States):
     def __init__(self, run: Run, path: Path, definition: Definition) -> None:
         self.run, self.path, self._definition = run, path, definition
@@ -38,6 +45,18 @@ class StatesFile(States):
         # By number of columns: how many rows have it, and the first one's id. Known once any is read.
         self._widths: dict[int, tuple[int, int]] = {}
         self._check_count()
+        self._may_be_shifted = _has_odd_degeneracy(g, j)
+        self._check_shifts()
+
+    def _check_shifts(self) -> None:
+        """A row that lacks its energy or degeneracy spoils every job, and not only those that use labels."""
+        if self._may_be_shifted:
+            self._count_widths()
+
+    def _count_widths(self) -> None:
+        if not self._widths:
+            self._read([CERTAIN_COLUMNS - 1], [])  # Asking for any column has the widths counted.
+        self._check_widths()
 
     def _check_count(self) -> None:
         declared = self._definition
@@ -56,7 +75,7 @@ class StatesFile(States):
         self.run.warn(
             f"{self.path}: state {state} has {width} columns, where most rows have {usual} "
             f"(rows like this: {sum(count for count, _ in odd.values()):,}). Columns are counted from the left, "
-            "so in these rows those after J may be shifted or missing; give every row every column"
+            "so in these rows values may be shifted or missing; give every row every column"
         )
 
     def _read(self, numbers: list[int], labels: list[int]) -> Any:
@@ -79,6 +98,7 @@ class StatesFile(States):
         """Serve a later job, which may name the labels differently."""
         self.run = run
         self._check_count()
+        self._check_shifts()
         fields = (run.job.qnslabel_list, run.job.qnsformat_list)
         if fields != self._user_fields:
             self._user_fields, self.labels, self._quantities = fields, {}, {}
@@ -148,9 +168,7 @@ class StatesFile(States):
         places = {column.name: column.index for column in self.columns if column.index is not None}
         place = places.get("tau", CERTAIN_COLUMNS + (places.get("unc") == CERTAIN_COLUMNS))
         if "tau" in places or place > CERTAIN_COLUMNS:
-            if not self._widths:
-                self._read([CERTAIN_COLUMNS - 1], [])  # Asking for any column has the widths counted.
-            self._check_widths()
+            self._count_widths()
         return place, "tau" in places
 
     def frame(self, lifetimes: Floats) -> pd.DataFrame:
