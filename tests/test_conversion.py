@@ -44,7 +44,7 @@ def test_what_does_not_fit_is_counted_or_refused(toy):
     with pytest.warns(px.DataWarning, match="values of J do not fit"):
         to_par(toy.folder, local_qn_label_list=["J"], local_qn_format_list=["%1d"])
     with pytest.raises(px.InputError, match="15 characters"):
-        to_par(toy.folder, global_qn_label_list=["v"], global_qn_format_list=["%16d"])
+        to_par(toy.folder, global_qn_label_list=["v"] * 16, global_qn_format_list=["%1d"] * 16)
     toy.write("states", toy.path("states").read_text().replace("     59      29", " 123456789  29"))
     with pytest.raises(px.InputError, match="does not fit a field of 7"):
         to_par(toy.folder)
