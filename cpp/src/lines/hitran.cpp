@@ -1,5 +1,6 @@
 #include "lines/hitran.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace px {
@@ -7,6 +8,13 @@ namespace {
 
 double energy_of(const Record& record, bool upper) {
   return record[kLowerEnergy] + (upper ? record[kWavenumber] : 0);
+}
+
+// HITRAN's digit k stands for an uncertainty below 10^(1-k) cm-1, and 0 for none.
+char error_code_of(const Record& record) {
+  char code = '0';
+  for (double bound = 2; code < '9' && record[kUncertainty] < bound; bound /= 10) ++code;
+  return code;
 }
 
 }  // namespace
@@ -30,9 +38,18 @@ Mention Mentions::mention(const Record& record, bool upper) const {
 
 RowReport Mentions::read(const TextSpec& spec, const RecordFormat& format, bool skip_bad_rows,
                          Control& control) {
+  struct Fresh {
+    Mention key;
+    double energy;
+    char error_code;
+  };
+  struct Known {
+    std::uint32_t place;
+    char error_code;
+  };
   struct Found {
-    Run<std::pair<Mention, double>> fresh;
-    Run<std::uint32_t> known;
+    Run<Fresh> fresh;
+    Run<Known> known;
     std::uint64_t outside = 0;
     void clear() {
       fresh.clear();
@@ -53,25 +70,30 @@ RowReport Mentions::read(const TextSpec& spec, const RecordFormat& format, bool 
       ++found.outside;
       return;
     }
+    const char error_code = error_code_of(record);
     for (const bool upper : {false, true}) {
       const Mention key = mention(record, upper);
       if (const auto entry = index_.find(key); entry != index_.end())
-        found.known.items.push_back(entry->second);
+        found.known.items.push_back({entry->second, error_code});
       else
-        found.fresh.items.emplace_back(key, energy_of(record, upper));
+        found.fresh.items.push_back({key, energy_of(record, upper), error_code});
     }
   };
-  return for_each_part<Found>(spec, parse, skip_bad_rows, control, [this](Found& found) {
-    for (const auto& [key, energy] : found.fresh.items) {
+  auto count = [this](std::uint32_t place, char error_code) {
+    ++lines[place];
+    mentions[place].error_code = std::max(mentions[place].error_code, error_code);
+  };
+  return for_each_part<Found>(spec, parse, skip_bad_rows, control, [&](Found& found) {
+    for (const auto& [key, energy, error_code] : found.fresh.items) {
       const auto [entry, is_new] = index_.try_emplace(key, mentions.size());
       if (is_new) {
         mentions.push_back(key);
         energies.push_back(energy);
         lines.push_back(0);
       }
-      ++lines[entry->second];
+      count(entry->second, error_code);
     }
-    for (const std::uint32_t known : found.known.items) ++lines[known];
+    for (const Known& known : found.known.items) count(known.place, known.error_code);
     lines_outside += found.outside;
   });
 }

@@ -17,7 +17,8 @@ struct Mention {
   char is_upper;
   char global[15], local[15];
   char lower_local[15];  // of an upper state whose J follows from the branch; else blank
-  char padding[2];
+  char error_code;       // in `Mentions::mentions`, the best among its lines' positions; blank in a key
+  char padding;
 
   bool operator==(const Mention& other) const { return !std::memcmp(this, &other, sizeof other); }
 };

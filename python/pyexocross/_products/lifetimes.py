@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import bz2
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -38,7 +38,14 @@ def appender(run: Run, path: Path) -> Callable[[Sequence[Any]], None]:
 
 
 def state_rows(
-    run: Run, states: States, rows: Ints, ids: Ints, energy: Floats, lifetimes: Floats | None = None
+    run: Run,
+    states: States,
+    rows: Ints,
+    ids: Ints,
+    energy: Floats,
+    uncertainty: Floats | None,
+    labels: Iterable[str],
+    lifetimes: Floats | None = None,
 ) -> list[Any]:
     """Format states that were rebuilt from lines, in ExoMol's layout."""
     g, j = states.g[rows], states.j[rows]
@@ -48,9 +55,11 @@ def state_rows(
         text.numbers("8.1f" if (g % 1).any() else "6d", g),
         text.numbers("7.1f" if (j % 1).any() else "7d", j),
     ]
+    if uncertainty is not None:  # Six decimals would turn a smaller one into 0, which means exact.
+        columns.append(text.numbers("12.6f", np.maximum(uncertainty, 1e-6)))
     if lifetimes is not None:
         columns.append(text.numbers("12.4E", lifetimes))
-    columns += [text.label_column(label, rows) for label in states.labels.values()]
+    columns += [text.label_column(states.labels[name], rows) for name in labels]
     return text.format_rows(run, columns, rows.size)
 
 
@@ -90,7 +99,9 @@ class Lifetimes(Product):
                     )
                 )
             else:
-                append(state_rows(run, states, rows, states.ids[rows], states.energy[rows], lifetimes[rows]))
+                known = states.quantity("unc")
+                numbers = states.ids[rows], states.energy[rows], None if known is None else known[rows]
+                append(state_rows(run, states, rows, *numbers, states.labels, lifetimes[rows]))
         outcome = Outcome(
             {}, {"state_id": states.ids[rows]}, {"state_id": "dimensionless", "data": "s"}, counts
         )

@@ -13,6 +13,7 @@ from .._engine.reading import Reading
 from .._engine.run import Run
 from .._physics.filters import account
 from .._sources.hitran import HitranList
+from .._sources.rebuilt import least_by_group
 from .._sources.species import Isotopologue
 from .._sources.states import format_width
 from .._types import Flags, Floats
@@ -43,7 +44,10 @@ class _DataSet:
         self._energy = self._states.energy.round(6)
         self._stem = f"{one.slug}__{product.source.dataset}"
         self._transitions = appender(self._run, self._path(f"{self._stem}.trans.bz2"))
-        self._copies: list[tuple[Any, Floats]] = []
+        uncertainty = self._states.quantity("unc")
+        assert uncertainty is not None
+        # The rows, energies and uncertainties of the states, and then of each slab's copies.
+        self._parts = [(self._rows, self._energy[self._rows], uncertainty[self._rows])]
         self.copies = self._lines = 0
         self._highest = 0.0
         # For each gas, by twice J": the number of lines that have a width, and the sums of it and its exponent.
@@ -60,7 +64,9 @@ class _DataSet:
         apart = np.abs(self._energy[upper] - wanted) > np.clip(5e-5 * wavenumber, 5e-7, 1.01e-4)
         copies, index = np.unique(upper[apart] + 1j * wanted[apart], return_inverse=True)
         upper_ids[apart] = self._rows.size + self.copies + 1 + index
-        self._copies.append((copies.real.astype(np.int64), copies.imag))
+        uncertainty = slab["uncertainty"][keep][apart]
+        best = least_by_group(np.where(np.isinf(uncertainty), np.nan, uncertainty), index, copies.size)
+        self._parts.append((copies.real.astype(np.int64), copies.imag, best))
         self.copies += copies.size
         # A is what gives the record's S back, with the state's own lower energy.
         moved = np.exp(
@@ -140,31 +146,24 @@ class _DataSet:
 
     def finish(self) -> None:
         states, one = self._states, self._one
-        rows = np.concatenate([self._rows, *(rows for rows, _ in self._copies)])
-        energy = np.concatenate([self._energy[self._rows], *(energy for _, energy in self._copies)])
+        rows, energy, uncertainty = map(np.concatenate, zip(*self._parts, strict=True))
+        labels = self._product.labels
         appender(self._run, self._path(f"{self._stem}.states.bz2"))(
-            state_rows(self._run, states, rows, np.arange(1, rows.size + 1), energy)
+            state_rows(self._run, states, rows, np.arange(1, rows.size + 1), energy, uncertainty, labels)
         )
         formats = {
             "ID": "%12d",
             "E": "%12.6f",
             "gtot": "%6d",
             "J": "%7.1f" if (states.j[rows] % 1).any() else "%7d",
+            "unc": "%12.6f",
         }
-        for name, label in states.labels.items():
+        for name in labels:
+            label = states.labels[name]
             whole = all(isinstance(value, float) and value % 1 == 0 for value in label.values)
             formats[name] = (
                 f"%{max(format_width(label.format), *map(len, label.printed()))}{'d' if whole else 's'}"
             )
-        flags = dict.fromkeys(
-            (
-                "hyperfine_resolved_dataset",
-                "uncertainties_available",
-                "lifetime_available",
-                "lande_g_available",
-            ),
-            False,
-        )
         fields = [{"name": name, "cfmt": format} for name, format in formats.items()]
         definition = {
             "pyexocross_format_version": 1,
@@ -180,8 +179,11 @@ class _DataSet:
                 "states": {
                     "number_of_states": int(rows.size),
                     "max_energy": float(energy.max()),
-                    **flags,
-                    "num_quanta": len(states.labels),
+                    "hyperfine_resolved_dataset": False,
+                    "uncertainties_available": True,
+                    "lifetime_available": False,
+                    "lande_g_available": False,
+                    "num_quanta": len(labels),
                     "states_file_fields": fields,
                 },
                 "transitions": {
@@ -208,6 +210,7 @@ class ToExoMol(Product):
         super().__init__(run, source)
         self._lines = conversion_lines(run, source, needs_energy=True)
         self.gatherers = [self._lines]
+        self.labels = source.chosen_labels()
 
     def finish(self, reading: Reading) -> Outcome:
         source, states, species = self.source, self.source.states(), self.source.core_species()

@@ -21,14 +21,11 @@ from .._sources.hitran import quanta, user_labels
 from .._sources.hitran.columns import header_text
 from .._sources.hitran.naming import UNKNOWN_SPECIES, Origin, number_conflict
 from .._sources.species import code_from_species_id, hitran_isotopologue
-from .._sources.states import Label
 from .._types import Floats, Rows
 from . import text
 from .base import Outcome, Product
+from .record_labels import RecordLabels
 from .sorted_lines import SortedLines
-
-# Names that ExoMol gives to HITRAN's labels.
-_EXOMOL_NAMES = {"v1": "v", "Sym": "e/f", "X": "ElecState", "l2": "L2"}
 
 
 def conversion_lines(run: Run, source: LineList, needs_energy: bool = False) -> SortedLines:
@@ -83,31 +80,11 @@ class ToHitran(Product):
             for gas in ("air", "self")
         )
         layout = quanta.class_layouts(known.molecule, known.code)[0] if known else quanta.PLAIN_LAYOUT
-        self._layout = quanta.with_user_fields(layout, user_labels(job), reading=False)
+        labels = RecordLabels(source.states(), layout, user_labels(job), run.warn)
+        self._layout = labels.layout
         self._origin = Origin(dataclasses.replace(one, code=code), abundance, self._layout)
-        self._formats = dict(
-            zip(
-                job.global_qn_label_list + job.local_qn_label_list,
-                job.global_qn_format_list + job.local_qn_format_list,
-                strict=False,
-            )
-        )
-        self._labels = {name: self._label(name) for name in self._layout.names()}
+        self._labels = {name: labels.printed(name) for name in self._layout.names()}
         self._overflows: Counter[str] = Counter()
-
-    def _label(self, name: str) -> Label | None:
-        states = self.source.states()
-        if name in quanta.OF_TRANSITION:
-            return None
-        if name in self._formats:
-            return states.label(name)
-        found = states.find(name) or states.find(_EXOMOL_NAMES.get(name, name))
-        # HITRAN marks the parity of a linear molecule, but not of a closed-shell diatomic.
-        diatomic = self._layout.vibration == ((quanta.BLANK, 13), ("v1", 2))
-        try:
-            return states.label(found) if found and not (name == "Sym" and diatomic) else None
-        except InputError:  # A doubtful column that nobody asked for stays blank.
-            return None
 
     def _quanta(self, fields: quanta.Fields, rows: Rows, change: Floats) -> list[text.Column]:
         columns = []
@@ -119,10 +96,7 @@ class ToHitran(Product):
             elif label is None:
                 columns.append(text.texts([""], None, width))
             else:
-                words = [
-                    word.encode("ascii", "replace").decode()
-                    for word in label.printed(self._formats.get(name), missing="")
-                ]
+                words = label.texts
                 wide = np.array([len(word) > width for word in words])
                 self._overflows[f"values of {name} do not fit their field and are written as *"] += int(
                     wide[label.codes[rows]].sum()
@@ -146,7 +120,11 @@ class ToHitran(Product):
         if own is None:
             return np.full(len(slab), np.nan)
         own = np.where(own >= 0, own, np.nan)
-        return np.hypot(own[slab.states(True)], own[slab.states(False)])
+        upper, lower = own[slab.states(True)], own[slab.states(False)]
+        if self.source.definition.hitran_abundance:
+            # A set that came from HITRAN holds the upper bounds of its lines' error codes.
+            return np.nextafter(np.maximum(upper, lower), 0)
+        return np.hypot(upper, lower)
 
     def _records(self, slab: _core.Chunk) -> list[object]:
         states, reference = self.source.states(), _core.REFERENCE_TEMPERATURE

@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._types import Flags, Floats, Ints, Rows
+from .columns import CERTAIN_COLUMNS
 from .levels import find_levels
 from .states import Label, States, joint_classes
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,27 @@ class Mentioned:
     labelled: Flags  # whether it has its vibrational labels
     lines: Ints
     band_labels: Sequence[str] = ()  # the vibrational ones, where it is known which they are
+    uncertainty: Floats | None = None  # of the lines' positions; NaN where unknown
+
+
+class RebuiltStates(States):
+    uncertainty: Floats | None = None  # that of the best line that mentions the state
+
+    def quantity(self, name: str) -> Floats | None:
+        return self.uncertainty if name == "unc" else None
+
+    def frame(self, lifetimes: Floats) -> pd.DataFrame:
+        frame = super().frame(lifetimes)
+        if self.uncertainty is not None:
+            frame.insert(CERTAIN_COLUMNS, "unc", self.uncertainty)
+        return frame
+
+
+def least_by_group(values: Floats, group: Ints, groups: int) -> Floats:
+    """Return the least value in each group, or NaN for a group that has only NaN."""
+    least = np.full(groups, np.nan)
+    np.fmin.at(least, group, values)
+    return least
 
 
 def rebuild_states(origin: str, mentioned: Mentioned, tolerance: float) -> tuple[States, Rows]:
@@ -52,13 +78,15 @@ def rebuild_states(origin: str, mentioned: Mentioned, tolerance: float) -> tuple
     by_energy = np.lexsort((energy[chosen], species[chosen]))
     chosen, state_of = chosen[by_energy], np.argsort(by_energy)[state]
 
-    states = States(
+    states = RebuiltStates(
         origin, np.arange(1, chosen.size + 1, dtype=np.int64), energy[chosen], g[chosen], j[chosen]
     )
     states.species = species[chosen]
     states.identified = np.isfinite(states.energy) & np.isfinite(states.j)
     states.identified[state_of[~mentioned.labelled]] = False
     states.labels = {name: label.take(chosen) for name, label in labels.items()}
+    if mentioned.uncertainty is not None:
+        states.uncertainty = least_by_group(mentioned.uncertainty, state_of, len(states))
     lines = np.bincount(state_of, mentioned.lines, len(states)).astype(np.int64)
     states.counts_as = find_levels(states, lines, mentioned.band_labels, tolerance)
     return states, state_of.astype(np.uint32)

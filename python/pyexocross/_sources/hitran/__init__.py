@@ -193,27 +193,62 @@ class HitranList(LineList):
             name: CarriedGas(number, self._gases.shifts(name)) for name, number in self._gases.numbers.items()
         }
 
+    def _known_layouts(self, one: Isotopologue) -> list[quanta.Layout]:
+        """Return those that the file's header or the molecule's class gives, if either does."""
+        if self._origin and self._origin.layout:
+            return [self._origin.layout]
+        return [] if one.global_id is None else quanta.class_layouts(one.molecule, one.code)
+
+    def _warn_of_idle_labels(self, molecule: str, layouts: list[quanta.Layout]) -> None:
+        job, user = self.run.job, user_labels(self.run.job)
+        if (name := job.explicit.get("local_qn_label_list")) and quanta.is_void(user, layouts):
+            self.run.warn(
+                f"{name} has no effect: without J it cannot be the layout of the field, and it names "
+                f"labels that {molecule} lacks; give the whole layout, or leave it out"
+            )
+        choice = quanta.choices_only(user, layouts)
+        for option, chosen in (
+            ("global_qn_label_list", choice.global_names),
+            ("local_qn_label_list", choice.local_names),
+        ):
+            if chosen and option in job.explicit and "conversion" not in job.functions:
+                self.run.warn(
+                    f"{job.explicit[option]} has no effect: the layout for {molecule} is known, so it only chooses the "
+                    "columns of a converted states file; qns_filter chooses those of a stick spectrum. Leave it out"
+                )
+
     def layouts(self, one: Isotopologue) -> list[quanta.Layout]:
         """Return the layouts that the quanta may be in, the likeliest first."""
         job, user = self.run.job, user_labels(self.run.job)
-        if self._origin and self._origin.layout:
-            layouts = [self._origin.layout]
-        elif one.global_id is not None:
-            layouts = quanta.class_layouts(one.molecule, one.code)
-        else:
-            layouts = quanta.unknown_layouts()
-        if one.global_id is not None or (self._origin and self._origin.layout):
-            if (name := job.explicit.get("local_qn_label_list")) and quanta.is_void(user, layouts):
-                self.run.warn(
-                    f"{name} has no effect: without J it cannot be the layout of the field, and it names "
-                    f"labels that {one.molecule} lacks; give the whole layout, or leave it out"
-                )
+        if layouts := self._known_layouts(one):
+            self._warn_of_idle_labels(one.molecule, layouts)
             user = quanta.layouts_only(user, layouts)
             # An input file often keeps the quanta of a conversion that is now off.
             wanted = {*job.vib_label, *job.rot_label, *(name for name, _ in job.qns_filter)} - {"v", "e/f"}
             if job.from_input_file and "conversion" not in job.functions and wanted <= layouts[0].names():
                 return layouts
+        else:
+            layouts = quanta.unknown_layouts()
         return list(dict.fromkeys(quanta.with_user_fields(layout, user, reading=True) for layout in layouts))
+
+    def chosen_labels(self) -> list[str]:
+        """Return the states' labels; of a field that the user chooses from, only those, in the user's order."""
+        states, first = self.states(), self.species[0]
+        if not (known := self._known_layouts(first)):
+            return list(states.labels)
+        choice = quanta.choices_only(user_labels(self.run.job), known)
+        if not (choice.global_names or choice.local_names):
+            return list(states.labels)
+        vibrational = {
+            name for one in self.species for layout in self.layouts(one) for name, _ in layout.vibration
+        }
+        names: list[str | None] = []
+        for is_global, chosen in ((True, choice.global_names), (False, choice.local_names)):
+            own = [name for name in states.labels if (name in vibrational) == is_global]
+            # A choice that names nothing of its field is left over from another molecule.
+            is_choice = any(states.find(name) in (*own, "J") for name in chosen)
+            names += map(states.find, chosen) if is_choice else own
+        return [name for name in dict.fromkeys(names) if name is not None and name in states.labels]
 
     def _rebuild(self, window: tuple[float, float]) -> Rebuilt:
         layouts = {one.code: self.layouts(one) for one in self.species}

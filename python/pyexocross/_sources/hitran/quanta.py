@@ -181,6 +181,16 @@ def layouts_only(user: UserLabels, layouts: Sequence[Layout]) -> UserLabels:
     return user
 
 
+def choices_only(user: UserLabels, layouts: Sequence[Layout]) -> UserLabels:
+    """Keep the user's labels where they choose among those of the molecule's class."""
+    laid_out = layouts_only(user, layouts)
+    if laid_out.global_names:
+        user = replace(user, global_names=())
+    if laid_out.local_names or is_void(user, layouts):
+        user = replace(user, local_names=())
+    return user
+
+
 def _cut(text: Any, fields: Fields) -> dict[str, Any]:
     """Cut rows of 15 bytes into stripped byte strings. Text in the blanks stays with the next label."""
     pieces, start, at = {}, 0, 0

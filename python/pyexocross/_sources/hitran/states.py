@@ -16,7 +16,7 @@ from . import quanta
 _MENTION = np.dtype(
     [("species", "<i4"), ("whole_energy", "<i4"), ("g", "<f4"), ("is_upper", "u1")]
     + [(name, "u1", quanta.FIELD_WIDTH) for name in ("global", "local", "lower_local")]
-    + [("padding", "u1", 2)]
+    + [("error_code", "u1"), ("padding", "u1")]
 )
 # Records of one state come from different sources, whose energies differ by up to about this much.
 _SAME_ENERGY = 0.5
@@ -62,7 +62,7 @@ def states_from(
     atomic = wanted & (records["species"] == _ATOMIC_OXYGEN) & np.isnan(j) & (g > 0)
     j[atomic], given[atomic] = (g[atomic] - 1) / 2, True
 
-    lines = mentions.lines()
+    lines, error_code = mentions.lines(), records["error_code"].astype(np.int64) - ord("0")
     vibrational = {name for own in layouts.values() for layout in own for name, _ in layout.vibration}
     mentioned = Mentioned(
         species=np.where(wanted, records["species"] % 100, 0).astype(np.int64),  # 0 for all that are unwanted
@@ -74,6 +74,7 @@ def states_from(
         labelled=given,
         lines=lines,
         band_labels=[name for name in texts if name in vibrational],
+        uncertainty=np.where(error_code > 0, 10.0 ** (1 - error_code), np.nan),
     )
     states, state_of = rebuild_states(origin, mentioned, _SAME_ENERGY)
     mentions.assign(state_of)
