@@ -55,6 +55,18 @@ class _Stop(threading.Event):
         return _Stop, ()
 
 
+class _Task:
+    """What the units of a pass have in common.
+
+    Dask looks inside tuples, lists and data classes, and before 2024.11.2 it runs a tuple that starts
+    with a callable, as a recipe does. It leaves a plain object alone.
+    """
+
+    def __init__(self, token: str, stage: str, job: Job, recipes: Sequence[Any], needs: Needs) -> None:
+        self.token, self.stage, self.job, self.recipes, self.needs = token, stage, job, recipes, needs
+        self.stop = _Stop()
+
+
 class _Worker(threading.local):
     """What a worker's thread keeps between units: the states are read once for each run."""
 
@@ -63,28 +75,26 @@ class _Worker(threading.local):
     source: LineList
     gatherers: list[Gatherer]
 
-    def compute(
-        self, token: str, stage: str, stop: _Stop, job: Job, recipes: Sequence[Any], needs: Needs, unit: Unit
-    ) -> Outcome:
-        if self.token != token:
-            run = Run(job)
-            run.silent, run.stop = True, stop
+    def compute(self, task: _Task, unit: Unit) -> Outcome:
+        if self.token != task.token:
+            run = Run(task.job)
+            run.silent, run.stop = True, task.stop
             self.source = open_list(run)
-            self.token, self.stage = token, None
+            self.token, self.stage = task.token, None
         run = self.source.run
-        run.stop = stop
-        if self.stage != stage:
-            self.gatherers = [make(run, self.source, *arguments) for make, arguments in recipes]
-            self.stage = stage
-        report, partials = _compute(run, self.source, needs, unit, self.gatherers)
+        run.stop = task.stop
+        if self.stage != task.stage:
+            self.gatherers = [make(run, self.source, *arguments) for make, arguments in task.recipes]
+            self.stage = task.stage
+        report, partials = _compute(run, self.source, task.needs, unit, self.gatherers)
         return {**report, "warnings": list(run.warnings)}, partials
 
 
 _WORKER = _Worker()
 
 
-def compute_unit(*task: Any) -> Outcome:
-    return _WORKER.compute(*task)
+def compute_unit(task: _Task, unit: Unit) -> Outcome:
+    return _WORKER.compute(task, unit)
 
 
 @contextlib.contextmanager
@@ -128,8 +138,7 @@ def _outcomes(
         threads=run.job.threads or 1,
         database=source.database,
     )
-    stop = _Stop()
-    task = (run.token, stage, stop, job, [gatherer.recipe for gatherer in gatherers], needs)
+    task = _Task(run.token, stage, job, [gatherer.recipe for gatherer in gatherers], needs)
     window = _in_flight(executor) if executor else 1
     waiting: deque[tuple[Unit, str, Outcome | None, Any]] = deque()
     upcoming = deque(units)
@@ -142,7 +151,7 @@ def _outcomes(
                 outcome, future = checkpoint.load(name) if checkpoint else None, None
                 if outcome is None and executor:
                     with contextlib.suppress(BrokenExecutor):
-                        future = executor.submit(compute_unit, *task, unit)
+                        future = executor.submit(compute_unit, task, unit)
                 waiting.append((unit, name, outcome, future))
             unit, name, outcome, future = waiting.popleft()
             if outcome is not None:
@@ -163,7 +172,7 @@ def _outcomes(
                 checkpoint.save(name, *outcome)
             yield outcome
     finally:
-        stop.set()
+        task.stop.set()
         for *_, future in waiting:
             if future is not None:
                 future.cancel()
