@@ -125,8 +125,12 @@ def test_a_dask_cluster_also_when_a_worker_is_killed(big, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("mpirun"), reason="no mpirun")
-@pytest.mark.parametrize("ranks", [2, 3])
-def test_under_mpirun(big, tmp_path, ranks):
+@pytest.mark.parametrize(
+    ("ranks", "wrapper"),
+    [(2, []), (3, []), (2, ["env", "-u", "OMPI_COMM_WORLD_SIZE"])],
+    ids=["2", "3", "a launcher that gives no size"],
+)
+def test_under_mpirun(big, tmp_path, ranks, wrapper):
     pytest.importorskip("mpi4py")
     local = {
         "ALLOW_RUN_AS_ROOT": "1",
@@ -140,6 +144,7 @@ def test_under_mpirun(big, tmp_path, ranks):
         "mpirun",
         "-n",
         str(ranks),
+        *wrapper,
         sys.executable,
         "-m",
         "pyexocross",
@@ -156,6 +161,46 @@ def test_under_mpirun(big, tmp_path, ranks):
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("150,000 lines read") == 1
     assert_within(np.loadtxt(files_in("out")[0])[:, 1], xsec(big.folder), 1e-5)
+
+
+def launched(toy, variables, failure):
+    """Run the command with a launcher's variables, and with an mpi4py whose import raises ``failure``."""
+    Path("mpi4py.py").write_text(f"raise {failure}")  # python -m looks in the working folder first.
+    environment = os.environ | dict(pair.split("=") for pair in variables.split())
+    return command("-p", toy.inp(Path.cwd() / "a.inp"), env=environment)
+
+
+@pytest.mark.parametrize(
+    ("variables", "failure"),
+    [
+        ("PMIX_RANK=0", "ModuleNotFoundError('no mpi4py')"),
+        ("PMIX_RANK=0", "RuntimeError('cannot load MPI library')"),
+        ("PMIX_RANK=0 SLURM_STEP_NUM_TASKS=1 SLURM_NTASKS=8", "SystemExit('MPI was started')"),
+        ("PMIX_RANK=0 OMPI_COMM_WORLD_SIZE=1 SLURM_NTASKS=8", "SystemExit('MPI was started')"),
+        ("SLURM_STEP_NUM_TASKS=8 SLURM_NTASKS=8 PMI_SIZE=", "SystemExit('MPI was started')"),
+    ],
+)
+def test_a_lone_rank_needs_no_mpi4py(toy, variables, failure):
+    done = launched(toy, variables, failure)
+    assert done.returncode == 0, done.stderr
+    assert_within(np.loadtxt(files_in("out")[0])[:, 1], toy.xsec(), 2e-5)
+
+
+@pytest.mark.parametrize(
+    "variables",
+    [
+        "PMIX_RANK=1",
+        "PMIX_RANK=0 SLURM_STEP_NUM_TASKS=2",
+        "PMIX_RANK=0 SLURM_NTASKS=2",
+        "PMIX_RANK=0 OMPI_COMM_WORLD_SIZE=2 SLURM_STEP_NUM_TASKS=1",
+        "PMI_SIZE=2",
+    ],
+)
+def test_several_ranks_without_mpi4py_do_not_each_run_the_job(toy, variables):
+    done = launched(toy, variables, "ModuleNotFoundError('no mpi4py')")
+    assert done.returncode == 1
+    assert "which the 'mpi' extra installs" in done.stderr
+    assert not files_in("out")
 
 
 def test_a_run_killed_at_random_moments_resumes(big, tmp_path):

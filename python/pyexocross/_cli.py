@@ -3,39 +3,26 @@
 from __future__ import annotations
 
 import argparse
-import contextlib
 import dataclasses
 import os
 import signal
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from . import _core
 from ._engine import cache
 from ._engine.execute import check, execute
+from ._engine.mpi import mpi_workers
 from ._engine.run import show
-from ._errors import InputError, import_extra
+from ._errors import InputError
 from ._job.build import make_job
 from ._job.values import PATH
 from ._loaded import load
 
 _NAMES = ("database", "molecule", "isotopologue", "atom", "dataset")
-
-
-@contextlib.contextmanager
-def _mpi_workers() -> Iterator[tuple[bool, Any]]:
-    """Yield whether this process leads, and under mpirun the executor made of the other ranks."""
-    if (
-        max(int(os.environ.get(name) or 1) for name in ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE")) < 2
-        and "PMIX_RANK" not in os.environ
-    ) or import_extra("mpi4py.MPI", "mpi", "Running under mpirun").COMM_WORLD.size < 2:
-        yield True, None
-    else:
-        with import_extra("mpi4py.futures", "mpi", "Running under mpirun").MPICommExecutor() as executor:
-            yield executor is not None, executor
 
 
 def _run_file(options: argparse.Namespace) -> None:
@@ -45,7 +32,7 @@ def _run_file(options: argparse.Namespace) -> None:
         "threads": options.threads,
         "verbose": False if options.quiet else None,
     }
-    with _mpi_workers() as (leads, executor):
+    with mpi_workers() as (leads, executor):
         if leads:
             job = make_job(
                 None,
