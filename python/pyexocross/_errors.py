@@ -31,11 +31,18 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f"; did you mean '{by_lower[close[0]]}'?" if close else ""
 
 
+def _first_cause(error: BaseException) -> str:
+    """Return on one line what went wrong first. CuPy and others wrap it in a page of general advice."""
+    while error.__cause__ is not None:
+        error = error.__cause__
+    return " ".join(str(error).split())
+
+
 def import_extra(module: str, extra: str, purpose: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
         raise ImportError(
             f"{purpose} needs {module}, which the '{extra}' extra installs: "
-            f"pip install '.[{extra}]' in the source folder ({error})"
+            f"pip install '.[{extra}]' in the source folder ({_first_cause(error)})"
         ) from error

@@ -205,6 +205,18 @@ def test_without_a_gpu_the_cpu_runs_and_says_why(toy, monkeypatch):
         assert_within(xsec(toy.folder, device="GPU"), toy.xsec(), 1e-5)
 
 
+def test_the_warning_keeps_the_cause_of_a_failed_import_of_cupy(toy, tmp_path, monkeypatch):
+    # This is the shape of the error in CuPy 14's __init__.py.
+    Path("cupy.py").write_text(
+        "cause = ImportError('libnvrtc.so.13: cannot open shared object file')\n"
+        "raise ImportError(f'\\n=====\\nFailed to import CuPy.\\n\\nOriginal error:\\n  {cause}\\n=====\\n') from cause"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "cupy", raising=False)
+    with pytest.warns(px.DataWarning, match=r"\(libnvrtc.so.13: cannot open shared object file\)"):
+        assert_within(xsec(toy.folder, device="GPU", gpu_backend="CuPy-CUDA"), toy.xsec(), 1e-5)
+
+
 # Operations that PyTorch 2.3 has for MPS.
 MPS_OPERATIONS = set(
     """_local_scalar_dense _to_copy _unsafe_view abs add alias amax atan2 bitwise_and bitwise_not bitwise_or cat clamp clone cos detach div eq
