@@ -55,7 +55,8 @@ foreach(level IN LISTS levels)
   list(APPEND objects $<TARGET_OBJECTS:px_${level}>)
 endforeach()
 add_library(px_core INTERFACE)
-target_link_libraries(px_core INTERFACE px_options ${objects})
+# CMake 3.20 keeps this order, and a linker drops the OpenMP library if it comes before its users.
+target_link_libraries(px_core INTERFACE ${objects} px_options)
 
 file(GLOB api_sources CONFIGURE_DEPENDS src/api/*.cpp)
 add_library(pyexocross SHARED ${api_sources})
