@@ -1,10 +1,13 @@
 """Input files of PyExoCross 1.1.19, against what it wrote."""
 
+import runpy
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
+from small_lists import ExoMol
 from support import ALH, C2, DATA, SHARED, C, command, files_in, real_data
 
 COMPAT = SHARED / "compat"
@@ -86,3 +89,21 @@ def test_same_names_and_numbers(inp):
                 )
             else:
                 assert ours == theirs
+
+
+def test_a_log_axis_starts_at_the_limit_that_is_given(monkeypatch):
+    bottoms = []
+    monkeypatch.setattr(Figure, "savefig", lambda self, *_, **__: bottoms.append(self.axes[0].get_ylim()[0]))
+    lines = ExoMol()
+    assert lines.absorption(1000).min() > 1e-27
+    lines.run("stick_spectra", plot=True, limit_yaxis=1e-29)
+    lines.run("stick_spectra", plot=True)
+    assert bottoms[0] == 1e-29
+    assert bottoms[1] == pytest.approx(lines.absorption(1000).min() / 3, rel=1e-9, abs=0)
+
+
+def test_each_departure_that_the_comparison_allows_is_in_the_docs():
+    root = Path(__file__).parents[1]
+    rows = (root / "docs/from-pyexocross.md").read_text().splitlines()
+    topics = {row.split("|")[1].strip() for row in rows if row.startswith("|")}
+    assert set(runpy.run_path(root / "bench/drop_in_departures.py")["DEPARTURES"]) <= topics

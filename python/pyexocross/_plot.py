@@ -30,6 +30,7 @@ class Style:
     unit: str
     log: bool
     floor: float
+    exact: bool = False  # whether a log axis starts at the floor, however far above it the data are
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def draw(axes: Axes, curves: Sequence[Curve], style: Style, quantity: str, title
     if log:
         # A floor above all of the data would leave the plot empty.
         floor = style.floor if 0 < style.floor < positive.max() else positive.max() * 1e-20
-        bottom = max(floor, positive.min() / 3)
+        bottom = floor if style.exact else max(floor, positive.min() / 3)
         axes.set_yscale("log")
         axes.set_ylim(bottom, positive.max() * 3)
     for i, (curve, (x, y)) in enumerate(zip(curves, thinned, strict=True)):

@@ -15,7 +15,7 @@ from .._engine.files import check_writable, safe_name
 from .._engine.reading import Gatherer, Partial, Reading
 from .._engine.run import Run
 from .._job.axis import convert_axis, grid_size
-from .._job.options import Job
+from .._job.options import OPTIONS, Job
 from .._plot import Style
 from .._result import Condition
 from .._sources.base import LineList
@@ -81,11 +81,9 @@ class Product(ABC):
         unit = "cm-1" if axis == "WN" else unit or job.wn_wl_unit
         if axis == "WL" and unit == "cm-1":
             unit = "um"
-        return Style(
-            unit,
-            setting(f"plot_{product}_method", job.plot_method) == "log",
-            setting(f"limit_yaxis_{product}", job.limit_yaxis),
-        )
+        floor = setting(f"limit_yaxis_{product}", job.limit_yaxis)
+        log = setting(f"plot_{product}_method", job.plot_method) == "log"
+        return Style(unit, log, floor, exact=floor != OPTIONS["limit_yaxis"].default)
 
     def spectrum_name(
         self, condition: Condition, *, profile: bool = False, plot_unit: str | None = None
