@@ -138,7 +138,7 @@ class Job:
 
     qnslabel_list: tuple[str, ...] = _o(LABELS, v.WORDS, "QNslabel", "The labels of the states file, overriding its definition", (), needs=(n.STATES_FILE, n.READS_LABELS))
     qnsformat_list: tuple[str, ...] = _o(LABELS, v.WORDS, "QNsformat", "Their formats, such as `%3d`", (), needs=(n.STATES_FILE, n.READS_LABELS))
-    global_qn_label_list: tuple[str, ...] = _o(LABELS, v.WORDS, "GlobalQNLabel", "The labels in HITRAN's global quanta, overriding the molecule's class", (), needs=(n.READS_QUANTA,))
+    global_qn_label_list: tuple[str, ...] = _o(LABELS, v.WORDS, "GlobalQNLabel", "The labels in HITRAN's global quanta: a choice among those of the molecule's class, or a whole layout", (), needs=(n.READS_QUANTA,))
     global_qn_format_list: tuple[str, ...] = _o(LABELS, v.WORDS, "GlobalQNFormat", "Their formats, 15 characters at most", (), needs=(n.READS_QUANTA, n.with_labels("global_qn_label_list")))
     local_qn_label_list: tuple[str, ...] = _o(LABELS, v.WORDS, "LocalQNLabel", "The labels in HITRAN's local quanta", (), needs=(n.READS_QUANTA,))
     local_qn_format_list: tuple[str, ...] = _o(LABELS, v.WORDS, "LocalQNFormat", "Their formats, 15 characters at most", (), needs=(n.READS_QUANTA, n.with_labels("local_qn_label_list")))

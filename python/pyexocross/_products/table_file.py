@@ -85,19 +85,11 @@ def species_formula(source: LineList) -> str | None:
     return next(filter(petitradtrans.is_formula, names), None)
 
 
-def _molecule_name(source: LineList) -> str:
-    """A formula that comes from the isotopologue shows only a single positive charge; restore any other."""
-    slug = source.species[0].slug
-    if charge_of(slug) in (0, 1, charge_of(source.molecule)):
-        return source.molecule
-    return f"{source.molecule.removesuffix('_p')}_{slug.rpartition('_')[2]}"
-
-
 def _stem(format: str, source: LineList, correlated: bool) -> str:
     if format == "petitradtrans":
         species = species_formula(source)
         return petitradtrans.file_stem(species, source.dataset) if species else source.stem
-    start = _molecule_name(source)
+    start = source.molecule
     if format == "taurex" and correlated:
         start = taurex.k_table_prefix(start, charge_of(source.species[0].slug))
     return "__".join(dict.fromkeys([start, *source.stem.split("__")]))
@@ -140,7 +132,7 @@ def create(file: Any, job: Job, source: LineList, edges: Floats, centres: Floats
     )
     put("wnrange", edges[[0, -1]], "cm^-1")
     put("wlrange", 1e4 / np.maximum(edges[[-1, 0]], 1e-300), "micron")
-    put_text("mol_name", _molecule_name(source))
+    put_text("mol_name", source.molecule)
     put_text("DOI", source.definition.doi or "unknown")
     put_text("Date_ID", f"pyexocross-{_core.VERSION}_{datetime.date.today()}")
     put_text("temperature_grid_type", "regular")

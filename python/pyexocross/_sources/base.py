@@ -210,10 +210,12 @@ class LineList(ABC):
         states = self.all_states()
         return bool((states.counted & states.of_species(one.index) & (states.g > 0)).any())
 
-    def require_states_of(self, one: Isotopologue) -> None:
+    def require_states_of(self, one: Isotopologue, advice: str = "") -> None:
         if not self.has_states_of(one):
             origin = self.all_states().origin
-            raise InputError(f"{origin}: no state of {one.slug} has labels and a degeneracy to sum over")
+            raise InputError(
+                f"{origin}: no state of {one.slug} has labels and a degeneracy to sum over{advice}"
+            )
 
     def tabulated_partition(self, one: Isotopologue) -> TabulatedPartition:
         path = self.partition_files.get(one.index)
@@ -242,7 +244,7 @@ class LineList(ABC):
         one = table.species
         gap = f"{one.slug}: {f'{table.name} does not' if table.ends else 'no .pf file is there to'} cover {temperatures[0]:g} K"
         if self.has_all_states or not table.ends:
-            self.require_states_of(one)
+            self.require_states_of(one, "; partition_file may give Q instead")
             caveat = "" if self.has_all_states else " that the lines mention, which may be far too low"
             self.run.warn(f"{gap}, so Q is the sum over the states{caveat}")
             return self.state_sums(one, temperatures)[:, 0]

@@ -303,6 +303,7 @@ class ExoMolHRList(LineList):
             is_lower=np.arange(2 * size) >= size,
             labelled=np.ones(2 * size, dtype=np.bool_),
             lines=np.ones(2 * size, dtype=np.int64),
+            uncertainty=np.tile(columns["uncertainty"], 2) if "uncertainty" in columns else None,
         )
         states, rows = rebuild_states(str(self._path), mentioned, _SAME_ENERGY)
         states.j_name = j_name

@@ -62,9 +62,11 @@ def formula_from_name(slug: str) -> str:
     groups = _groups(slug)
     if not groups:
         return slug
-    return "".join(f"{symbol}{count if count > 1 else ''}" for _, symbol, count in groups) + "_p" * (
-        charge_of(slug) > 0
+    formula, charge = (
+        "".join(f"{symbol}{count if count > 1 else ''}" for _, symbol, count in groups),
+        charge_of(slug),
     )
+    return formula + ("" if not charge else "_m" if charge < 0 else "_" + "p" * charge)
 
 
 @dataclass(frozen=True)
