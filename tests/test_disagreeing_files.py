@@ -398,9 +398,9 @@ def test_bad_lines_of_a_table(bad):
 
 
 @pytest.mark.parametrize("names", [{"molecule": "NH3"}, {"isotopologue": "13C-16O"}])
-def test_a_table_of_another_species_is_named(names):
+def test_a_table_of_another_species_is_refused(names):
     table()
-    with pytest.warns(px.DataWarning, match="holds 12C-16O, which is not"):
+    with pytest.raises(px.InputError, match="holds 12C-16O, which is not"):
         assert_both_lines(database="ExoMolHR", **names)
 
 

@@ -265,7 +265,9 @@ def test_lifetimes_of_rebuilt_states(kind, compress):
     columns = {"E": lines.energy, "gtot": lines.g, "J": lines.j, "tau": lines.lifetimes()} | lines.labels
     if kind is ExoMolHR:  # A state is as certain as its best line.
         states = np.arange(lines.g.size)
-        columns["unc"] = [lines.line_unc[(lines.upper == i) | (lines.lower == i)].min() for i in states]
+        columns["unc"] = np.array(
+            [lines.line_unc[(lines.upper == i) | (lines.lower == i)].min() for i in states]
+        )
     assert_frame(frame.iloc[order][list(columns)], columns)
     forms = {"unc": ".6f", "E": ".6f", "gtot": "d", "J": ".1f", "tau": ".4E"}
     for name, values in columns.items():

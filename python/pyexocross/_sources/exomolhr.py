@@ -173,8 +173,7 @@ class ExoMolHRList(LineList):
         slug, frame = self._choose_isotopologue(frame)
         self.isotopologue = slug
         in_tree = self.folder.name == slug and not is_other_molecule(self.folder.parent.name, slug)
-        named = None if job.molecule and is_other_molecule(job.molecule, slug) else job.molecule
-        self.molecule = named or (self.folder.parent.name if in_tree else formula_from_name(slug))
+        self.molecule = job.molecule or (self.folder.parent.name if in_tree else formula_from_name(slug))
         self.species = [Isotopologue(self.molecule, slug, checked_mass(run, slug, None, self._path))]
         own = _dataset_in_name(self._path)
         if own and job.dataset and own.lower() != job.dataset.lower():
@@ -213,7 +212,7 @@ class ExoMolHRList(LineList):
         return job.molecule if job.molecule and is_other_molecule(job.molecule, slug) else None
 
     def _choose_isotopologue(self, frame: pd.DataFrame) -> tuple[str, pd.DataFrame]:
-        """Return the isotopologue and its rows."""
+        """Return the isotopologue and its rows. Lines of one species have no right answer as another's."""
         cells = frame["Isotopologue"].astype(str).str.strip() if "Isotopologue" in frame else None
         present = [] if cells is None else [name for name in cells.unique() if _slug_among([name])]
         in_name = _slug_among(self._path.stem.split("__"))
@@ -223,9 +222,7 @@ class ExoMolHRList(LineList):
         if held is None:
             raise InputError(f"{self._path}: the file's name does not give the isotopologue; name it")
         if named := self._contradiction(held):
-            self.run.warn(
-                f"{self._path} holds {held}, which is not {named}; the results are those of {held}. Check ReadPath"
-            )
+            raise InputError(f"{self._path} holds {held}, which is not {named}; check ReadPath and the names")
         if cells is not None and len(present) > 1:
             frame = frame[cells == held]
             if not self.run.job.isotopologue:
