@@ -71,7 +71,7 @@ def test_atoms_and_exomolhr():
 @copied_states
 def test_round_trip_keeps_positions_and_intensities(name, slug, code):
     px.convert_hitran_to_exomol(read_path=PAR / name, isotopologue=slug, conversion_min_freq=1, verbose=False)
-    (folder,) = Path("output/conversion/HITRAN2ExoMol").glob(f"*/{slug}/*/")
+    (folder,) = filter(Path.is_dir, Path("output/conversion/HITRAN2ExoMol").glob(f"*/{slug}/*"))
     assert {path.name.partition(".")[2] for path in folder.iterdir()} == {
         "states.bz2",
         "trans.bz2",
@@ -165,7 +165,7 @@ def test_q_beside_the_records_is_the_state_sum_without_a_table(toy):
 def test_a_converted_set_is_tied_to_its_table_out_of_lte():
     Path("co.par").write_text(record(2147, energy=0, j=0, g=(3, 1)) + record(2150, energy=3.8, j=1, g=(5, 3)))
     px.conversion(read_path="co.par", verbose=False)
-    (folder,) = Path("output/conversion/HITRAN2ExoMol").glob("*/*/*/")
+    (folder,) = filter(Path.is_dir, Path("output/conversion/HITRAN2ExoMol").glob("*/*/*"))
     two = {
         "nlte_method": "T",
         "tvib_list": 296,
