@@ -48,7 +48,8 @@ def test_a_result_over_another_range_or_grid_is_kept(toy, function, common, firs
     moved = after.keys() - before.keys()
     assert {after[path] for path in moved} == set(before.values())
     assert all(after[path] != before[path] for path in before if path.suffix not in (".header", ".pf"))
-    assert any(path.name in str(seen[0].message) for path in moved)
+    message = str(seen.pop(px.DataWarning).message)
+    assert any(path.name in message for path in moved)
     assert run(second).keys() == after.keys()
     for path in Path("output").rglob("*.png"):
         assert matplotlib.image.imread(path).std() > 0
