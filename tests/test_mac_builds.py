@@ -43,6 +43,7 @@ def commands_of_one_kernel(host, architectures):
         "CMAKE_CXX_COMPILER_WORKS": "ON",
         "CMAKE_TRY_COMPILE_TARGET_TYPE": "STATIC_LIBRARY",
         "CMAKE_INSTALL_NAME_TOOL": "true",
+        "CMAKE_OSX_SYSROOT": Path.cwd(),
         "CMAKE_CXX_FLAGS": "-nostdinc++",
         "CMAKE_HAVE_PTHREAD_H": "ON",
         "CMAKE_HAVE_LIBC_PTHREAD": "ON",
