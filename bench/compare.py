@@ -19,7 +19,7 @@ from harness import HERE, QUIET, STANDARD, TABLE, best, peer, process, show, wor
 
 import pyexocross as px
 from pyexocross import _core
-from pyexocross._products.text import numbers
+from pyexocross._formats.text_columns import numbers
 
 MEMORY = QUIET | {"output": "memory"}
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from pyexocross import _core
-from pyexocross._products.text import numbers, texts
+from pyexocross._formats.text_columns import numbers, texts
 
 STATES, TOP_J, MASS = 200_000, 60, 18.010565
 GASES = {"H2": (0.09, 0.6), "He": (0.022, 0.4)}

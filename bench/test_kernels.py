@@ -9,7 +9,7 @@ import pytest
 
 import pyexocross as px
 from pyexocross import _core
-from pyexocross._products.text import numbers
+from pyexocross._formats.text_columns import numbers
 
 GRID = np.linspace(2000, 2040, 4001)
 

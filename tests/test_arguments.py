@@ -14,7 +14,7 @@ import pytest
 from support import Toy, files_in, record
 
 import pyexocross as px
-from pyexocross import _plot
+from pyexocross import plot
 from pyexocross._job.options import OPTIONS
 
 FUNCTIONS = {
@@ -192,7 +192,7 @@ def root(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def _quick_plots(monkeypatch):
     monkeypatch.setattr(
-        _plot, "png", lambda curves, style, *_: f"{style.unit} {style.log and style.floor}".encode().rjust(99)
+        plot, "png", lambda curves, style, *_: f"{style.unit} {style.log and style.floor}".encode().rjust(99)
     )
 
 

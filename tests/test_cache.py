@@ -10,7 +10,7 @@ from support import QUIET, ROOT, VOIGT, Toy, assert_within, command, compute, fi
 
 import pyexocross as px
 from pyexocross import _core
-from pyexocross._sources.exomol import ExoMolList
+from pyexocross._formats.exomol.reader import ExoMolList
 
 
 def forbid_reading(monkeypatch):

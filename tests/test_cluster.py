@@ -17,7 +17,7 @@ import pytest
 from support import QUIET, VOIGT, Toy, assert_within, command, compute, files_in, record, xsec
 
 import pyexocross as px
-from pyexocross._engine import checkpoint, cluster
+from pyexocross._stream import checkpoint, cluster
 
 SMALL_UNITS = {"chunk_size": 5000}
 

@@ -8,7 +8,7 @@ import pytest
 from support import QUIET, VOIGT, assert_within, command, files_in
 
 import pyexocross as px
-from pyexocross._engine import run as run_module
+from pyexocross._base import context as run_module
 
 
 def test_example_ends_with_a_cross_section_and_a_plot():

@@ -7,7 +7,7 @@ import pytest
 from support import DATA, PAR, compute, files_in, read_par, real_data, record
 
 import pyexocross as px
-from pyexocross._sources.species import _hapi
+from pyexocross._model.species import _hapi
 
 pytestmark = pytest.mark.filterwarnings("ignore:S is written for pure:pyexocross.DataWarning")
 copied_states = pytest.mark.filterwarnings("ignore:.*copies of upper states:pyexocross.DataWarning")

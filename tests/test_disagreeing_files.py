@@ -15,10 +15,10 @@ from support import C2, DATA, VOIGT, C, Toy, assert_within, compute, files_in, r
 
 import pyexocross as px
 from pyexocross import _core
-from pyexocross._sources.folders import find_broad_files
-from pyexocross._sources.names import is_other_isotopologue, is_other_molecule
-from pyexocross._sources.partition_file import read_partition_table
-from pyexocross._sources.species import hitran_isotopologues
+from pyexocross._formats.folders import find_broad_files
+from pyexocross._formats.partition_file import read_partition_table
+from pyexocross._model.formulas import is_other_isotopologue, is_other_molecule
+from pyexocross._model.species import hitran_isotopologues
 
 
 def warn(message):

@@ -23,7 +23,7 @@ def blocks(page, language):
 )
 def test_the_examples_run(page):
     """Each page's Python and input files run in order, in a folder that holds the example list."""
-    from pyexocross._example import write_example
+    from pyexocross._app.example import write_example
 
     write_example(Path("example").resolve())
     for text in blocks(page, "ini"):

@@ -11,8 +11,8 @@ import pytest
 from support import DATA, QUIET, assert_within, compute, files_in, real_data, xsec
 
 import pyexocross as px
-from pyexocross._sources.columns import match_columns
-from pyexocross._sources.definition import Field, read_definition
+from pyexocross._formats.exomol.columns import match_columns
+from pyexocross._formats.exomol.definition import Field, read_definition
 
 DEFINITIONS = sorted((DATA / "definitions").glob("*/*.def.json"))
 excerpt = pytest.mark.filterwarnings("ignore:.* states, but .* declares:pyexocross.DataWarning")

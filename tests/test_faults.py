@@ -16,7 +16,7 @@ from support import VOIGT, assert_within, command, files_in, xsec
 
 import pyexocross as px
 from pyexocross import _core
-from pyexocross._engine import files, temporary
+from pyexocross._base import files, temporary
 
 
 def capped(kind, size):
@@ -230,7 +230,7 @@ def test_temporary_files_go_only_once_their_run_is_dead(toy, monkeypatch):
 
     folders = [Path(name) for name in ("output/xsecs/files/CO/ExoMol", "cache", "saved")]
     script = (
-        "import sys, pathlib; from pyexocross._engine.files import Outputs\n"
+        "import sys, pathlib; from pyexocross._base.files import Outputs\n"
         "for name in sys.argv[1:]: Outputs().append(pathlib.Path(name, 'a.pxlines'), [b'half'])\n"
         "print(flush=True); input()"
     )

@@ -24,8 +24,8 @@ from support import (
 )
 
 import pyexocross as px
-from pyexocross._sources.hitran import quanta
-from pyexocross._sources.species import _hapi, hitran_isotopologues
+from pyexocross._formats.hitran import quanta
+from pyexocross._model.species import _hapi, hitran_isotopologues
 
 hapi = _hapi()
 EVERYTHING = {"temperatures": 296, "max_range": 1e6}

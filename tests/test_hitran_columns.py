@@ -21,7 +21,7 @@ from support import (
 )
 
 import pyexocross as px
-from pyexocross._sources.species import _hapi
+from pyexocross._model.species import _hapi
 
 hapi = _hapi()
 COUNT, T, P = 1500, 700, 2.0

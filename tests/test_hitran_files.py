@@ -11,7 +11,7 @@ import pytest
 from support import compute, record, xsec
 
 import pyexocross as px
-from pyexocross._sources.species import _hapi
+from pyexocross._model.species import _hapi
 
 hapi = _hapi()
 

@@ -8,7 +8,7 @@ from scipy import constants
 from support import C2, PAR, QUIET, VOIGT, C, assert_within, compute, real_data, record, xsec
 
 import pyexocross as px
-from pyexocross._sources.species import _hapi
+from pyexocross._model.species import _hapi
 
 hapi = _hapi()
 B, OMEGA = 1.92253, 2143.27  # of CO, with which a rigid rotor gives TIPS to 0.1%

@@ -17,7 +17,7 @@ from small_lists import ExoAtom, ExoMol, Hitran, hapi
 from support import DATA, ROOT, assert_within, direct_sum, doppler, files_in, real_data, record
 
 import pyexocross as px
-from pyexocross._products import petitradtrans
+from pyexocross._formats.tables import petitradtrans
 
 ENVIRONMENT = os.environ.get("PYEXOCROSS_TEST_PETITRADTRANS")
 installed = pytest.mark.skipif(not ENVIRONMENT, reason="run tools/check-petitradtrans")

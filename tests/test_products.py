@@ -7,8 +7,9 @@ from scipy import constants
 from support import ALH, C2, CO, DATA, NAH, VOIGT, C, Toy, compute, files_in, real_data
 
 import pyexocross as px
-from pyexocross import _core, _plot
-from pyexocross._products import sorted_lines, text
+from pyexocross import _core, plot
+from pyexocross._formats import text_columns
+from pyexocross._products import sorted_lines
 
 
 def test_partition_cooling_and_lifetimes_from_one_pass(toy):
@@ -169,7 +170,9 @@ def test_numbers_are_printed_as_printf_does():
         ]
     )
     for form in ("15.8E", "12.4E", "15.6f", "7.1f"):
-        pieces, _ = _core.format_rows([text.numbers(form, values)], values.size, False, _core.Control(2))
+        pieces, _ = _core.format_rows(
+            [text_columns.numbers(form, values)], values.size, False, _core.Control(2)
+        )
         assert b"".join(pieces).decode().splitlines() == [format(value, form) for value in values]
 
 
@@ -202,6 +205,6 @@ def test_thinning_ten_million_points_keeps_every_isolated_peak():
     y = np.ones(10**7)
     peaks = np.arange(1234, y.size, 7919)
     y[peaks] = 5
-    x, kept = _plot.extremes(np.arange(y.size, dtype=float), y)
+    x, kept = plot.extremes(np.arange(y.size, dtype=float), y)
     assert x.size < 10_000
     assert np.array_equal(x[kept == 5], peaks)

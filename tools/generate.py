@@ -19,7 +19,7 @@ from typing import TypedDict
 
 from numpy.typing import ArrayLike
 
-from .._loaded import LoadedData
+from .loaded import LoadedData
 
 PathLike = str | os.PathLike[str]
 Numbers = ArrayLike | Sequence[float | str]
@@ -90,7 +90,7 @@ def page() -> str:
     return text
 
 
-FILES = {ROOT / "python/pyexocross/_job/arguments.py": arguments, ROOT / "docs/options.md": page}
+FILES = {ROOT / "python/pyexocross/_app/arguments.py": arguments, ROOT / "docs/options.md": page}
 
 if __name__ == "__main__":
     for path, make in FILES.items():

@@ -11,7 +11,7 @@ namespace {
 
 void translate(std::exception_ptr exception) {
   auto raise = [](const char* name, const std::exception& error) {
-    py::set_error(py::module_::import("pyexocross._errors").attr(name), to_text(error.what()));
+    py::set_error(py::module_::import("pyexocross._base.errors").attr(name), to_text(error.what()));
   };
   try {
     if (exception) std::rethrow_exception(exception);

@@ -3,7 +3,7 @@
 from pathlib import Path as _Path
 
 from . import _core
-from ._api import (
+from ._app.api import (
     close_logging,
     conversion,
     convert_exoatom_to_hitran,
@@ -27,6 +27,11 @@ from ._api import (
     stick_spectra,
     stick_spectra_cross_section,
 )
+from ._app.help import help
+from ._app.kernel import sum_profiles
+from ._app.loaded import LoadedData, Plan, load, load_data
+from ._app.result import Condition, Parameters, Result
+from ._base.errors import DataWarning, InputError
 from ._download import (
     download,
     download_exoatom,
@@ -38,11 +43,6 @@ from ._download import (
     get_exomolhr_urls,
     get_hitran_targets,
 )
-from ._errors import DataWarning, InputError
-from ._help import help
-from ._kernel import sum_profiles
-from ._loaded import LoadedData, Plan, load, load_data
-from ._result import Condition, Parameters, Result
 
 __version__ = _core.VERSION
 __all__ = [

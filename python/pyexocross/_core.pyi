@@ -3,7 +3,7 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from ._types import Floats, Ints, Rows
+from ._base.types import Floats, Ints, Rows
 
 VERSION: str
 PLANCK: float

@@ -101,6 +101,7 @@ def parameters(function):
 
 def _interface():
     from pyexocross._cli import _parser
+
     from pyexocross._job import options
 
     return {

@@ -10,7 +10,7 @@ import pytest
 from first_release import STORED, callables, declarations, flags, parameters
 
 import pyexocross as px
-from pyexocross._cli import _parser
+from pyexocross._app.cli import _parser
 from pyexocross._job import options
 
 RELEASED = json.loads((STORED / "interface.json").read_text())

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, TypedDict, overload
 
 import numpy as np
 
-from .._engine.files import whole_file
-from .._errors import InputError, suggest
+from pyexocross._base.errors import InputError, suggest
+from pyexocross._base.files import whole_file
+
 from .sites import site_of
 from .species_info import SpeciesInfo
 from .targets import Target, fetch_all, warn

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from urllib.parse import unquote, urlencode
 
-from .._errors import InputError
-from .._sources.names import is_other_molecule
+from pyexocross._base.errors import InputError
+from pyexocross._model.formulas import is_other_molecule
+
 from .species_info import Request
 from .targets import Target, address, local, optional, required, warn
 from .transfer import Client, DownloadError

@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlencode, urljoin, urlsplit
 
-from .._engine.files import whole_file
-from .._errors import InputError
-from .._sources.names import is_other_molecule
+from pyexocross._base.errors import InputError
+from pyexocross._base.files import whole_file
+from pyexocross._model.formulas import is_other_molecule
+
 from .species_info import Request
 from .targets import Outcome, Target, address, local
 from .transfer import Client, DownloadError

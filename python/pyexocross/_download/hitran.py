@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import urlencode
 
-from .._errors import InputError
-from .._sources.species import Isotopologue, hitran_isotopologue, hitran_molecule
+from pyexocross._base.errors import InputError
+from pyexocross._model.species import Isotopologue, hitran_isotopologue, hitran_molecule
+
 from .species_info import Request
 from .targets import Outcome, Target, local, optional, warn
 from .transfer import Client, DownloadError

@@ -6,7 +6,8 @@ import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from .._errors import InputError, suggest
+from pyexocross._base.errors import InputError, suggest
+
 from .exomol import exoatom, exomol
 from .exomolhr import exomolhr
 from .hitran import hitran

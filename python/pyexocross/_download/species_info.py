@@ -8,7 +8,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .._errors import InputError, suggest
+from pyexocross._base.errors import InputError, suggest
+
 from .targets import warn
 
 SpeciesInfo = Mapping[str, Any]

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Literal
 from urllib.parse import quote
 
-from .._engine.files import safe_name
-from .._errors import DataWarning
+from pyexocross._base.errors import DataWarning
+from pyexocross._base.files import safe_name
+
 from .transfer import Client, DownloadError
 
 Outcome = Literal["fetched", "complete", "absent", "no lines"]

@@ -13,9 +13,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, TypeVar
 
-from .. import _core
-from .._engine.files import naming_errors
-from .._errors import InputError
+from pyexocross import _core
+from pyexocross._base.errors import InputError
+from pyexocross._base.files import naming_errors
 
 if TYPE_CHECKING:
     import requests

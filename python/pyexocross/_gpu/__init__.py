@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any, Protocol
 
-from .. import _core
-from .._engine.run import Run
-from .._errors import import_extra
-from .._types import Floats, Rows
+from pyexocross import _core
+from pyexocross._base.context import Run
+from pyexocross._base.errors import import_extra
+from pyexocross._base.types import Floats, Rows
 
 _ORDER = {"AUTO": ("CuPy-CUDA", "PyTorch-CUDA", "MPS"), "CUDA": ("CuPy-CUDA", "PyTorch-CUDA")}
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
-from .._types import Floats, Rows
+from pyexocross import _core
+from pyexocross._base.types import Floats, Rows
 
 KERNELS = ("px_intensities", "px_cooling", "px_accumulate")
 _BLOCK = _core.TILE_THREADS

@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 import torch
 
-from .. import _core
-from .._types import Floats, Rows
+from pyexocross import _core
+from pyexocross._base.types import Floats, Rows
+
 from .torch_profiles import BINNED_GAUSSIAN, BINNED_LORENTZIAN, Tensor, above_pedestal, lifted_widths, profile
 
 _THERMAL, _THERMAL_EMISSION, _WEIGHTS, _WEIGHTS_EMISSION, _WEIGHT_DIFFERENCE = range(5)

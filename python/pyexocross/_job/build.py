@@ -7,11 +7,12 @@ import warnings
 from collections.abc import Mapping
 from typing import Any, NoReturn
 
-from .. import _core
-from .._errors import DataWarning, InputError, suggest
+from pyexocross import _core
+from pyexocross._base.errors import DataWarning, InputError, suggest
+from pyexocross._base.units import grid_in_unit, in_unit
+
 from .inp import Given, read_inp
 from .options import ARGUMENT_ALIASES, AXIS_UNIT, FUNCTIONS, NAMING_A_LIST, OPTIONS, SWITCHES, Job
-from .units import grid_in_unit, in_unit
 from .values import FLAG, MAX_CONDITIONS, PATH, TEXT, ends_in_slash, is_unset
 
 _GRIDS = ("grid", "resolving_power", "n_point", "bin_size")

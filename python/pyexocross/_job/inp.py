@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError, suggest
-from .._text import read_text
+from pyexocross._base.errors import InputError, suggest
+from pyexocross._base.text import read_text
+
 from . import values
 from .options import FUNCTIONS, KEY_ALIASES, OPTIONS
 

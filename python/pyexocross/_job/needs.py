@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from .. import _core
+from pyexocross import _core
 
 if TYPE_CHECKING:
     from .options import Job

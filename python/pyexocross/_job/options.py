@@ -10,7 +10,8 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from .._types import Floats
+from pyexocross._base.types import Floats
+
 from . import needs as n
 from . import values as v
 

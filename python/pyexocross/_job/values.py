@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
-from .._errors import suggest
-from .._text import number_or_none
-from .._types import Floats
+from pyexocross import _core
+from pyexocross._base.errors import suggest
+from pyexocross._base.text import number_or_none
+from pyexocross._base.types import Floats
 
 MAX_CONDITIONS = 100_000
 

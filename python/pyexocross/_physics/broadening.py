@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import _core
-from .._engine.run import Run
-from .._errors import InputError
-from .._job.options import Job
-from .._sources.base import LineList
-from .broad_file import GasTable, read_broad_file
+from pyexocross import _core
+from pyexocross._base.context import Run
+from pyexocross._base.errors import InputError
+from pyexocross._formats.broad_file import GasTable, read_broad_file
+from pyexocross._formats.reader import LineList
+from pyexocross._job.options import Job
 
 DEFAULT_GAS = (_core.DEFAULT_WIDTH, _core.DEFAULT_EXPONENT)  # cm-1/bar at 296 K, and the temperature exponent
 _SOURCES = {"N": _core.WidthSource.physical, "Y": _core.WidthSource.constant, "U": _core.WidthSource.column}

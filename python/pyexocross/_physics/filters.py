@@ -6,13 +6,13 @@ from collections import Counter
 
 import numpy as np
 
-from .. import _core
-from .._engine.run import Run
-from .._errors import InputError
-from .._job.values import QuantumFilter
-from .._sources.base import LineList
-from .._sources.states import Label, Value, label_value
-from .._types import Flags
+from pyexocross import _core
+from pyexocross._base.context import Run
+from pyexocross._base.errors import InputError
+from pyexocross._base.types import Flags
+from pyexocross._formats.reader import LineList
+from pyexocross._job.values import QuantumFilter
+from pyexocross._model.states import Label, Value, label_value
 
 # Reasons that the user chose, and the setting behind each.
 _CHOSEN = {

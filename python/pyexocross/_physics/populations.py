@@ -6,17 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import _core
-from .._engine.resources import require_memory
-from .._engine.run import Run
-from .._errors import InputError
-from .._job.options import Job
-from .._result import Condition
-from .._sources.base import LineList
-from .._sources.population_file import VALUE_NAMES, column_values, read_state_values, usual_column
-from .._sources.species import Isotopologue
-from .._sources.states import States
-from .._types import Flags, Floats
+from pyexocross import _core
+from pyexocross._app.result import Condition
+from pyexocross._base.context import Run
+from pyexocross._base.errors import InputError
+from pyexocross._base.resources import require_memory
+from pyexocross._base.types import Flags, Floats
+from pyexocross._formats.population_file import VALUE_NAMES, column_values, read_state_values, usual_column
+from pyexocross._formats.reader import LineList
+from pyexocross._job.options import Job
+from pyexocross._model.species import Isotopologue
+from pyexocross._model.states import States
+
 from .vibronic import vibronic_energies
 
 NO_WEIGHTS = np.zeros(0)

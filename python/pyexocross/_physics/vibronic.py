@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._sources.states import States, joint_classes
-from .._types import Flags, Floats, Ints
+from pyexocross._base.types import Flags, Floats, Ints
+from pyexocross._model.states import States, joint_classes
 
 # Labels that set a band's lowest possible J.
 _ANGULAR_MOMENTA = ("l", "l2", "L2", "Omega")

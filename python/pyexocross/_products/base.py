@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.files import check_writable, safe_name
-from .._engine.reading import Gatherer, Partial, Reading
-from .._engine.run import Run
-from .._job.axis import convert_axis, grid_size
-from .._job.options import OPTIONS, Job
-from .._plot import Style
-from .._result import Condition
-from .._sources.base import LineList
+from pyexocross._app.plot import Style
+from pyexocross._app.result import Condition
+from pyexocross._base.axis import convert_axis, grid_size
+from pyexocross._base.context import Run
+from pyexocross._base.files import check_writable, safe_name
+from pyexocross._formats.reader import LineList
+from pyexocross._job.options import OPTIONS, Job
+from pyexocross._stream.reading import Gatherer, Partial, Reading
 
 
 @dataclass

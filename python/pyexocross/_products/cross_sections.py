@@ -8,23 +8,32 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .. import _core, _plot
-from .._engine.cluster import gather
-from .._engine.reading import Gatherer, Partial, Reading
-from .._engine.resources import require_memory
-from .._engine.run import Run
-from .._gpu import core_device
-from .._job.axis import axis_name, convert_axis, grid_points, grid_size, rising_wavenumbers, wavenumber_range
-from .._job.options import Job
-from .._physics.broadening import job_broadening, sum_settings
-from .._physics.filters import account
-from .._physics.populations import Populations
-from .._sources.base import LineList, Needs
-from .._types import Floats
+from pyexocross import _core
+from pyexocross._app import plot
+from pyexocross._base.axis import (
+    axis_name,
+    convert_axis,
+    grid_points,
+    grid_size,
+    rising_wavenumbers,
+    wavenumber_range,
+)
+from pyexocross._base.context import Run
+from pyexocross._base.resources import require_memory
+from pyexocross._base.types import Floats
+from pyexocross._formats.reader import LineList, Needs
+from pyexocross._formats.text_columns import write_pairs
+from pyexocross._gpu import core_device
+from pyexocross._job.options import Job
+from pyexocross._physics.broadening import job_broadening, sum_settings
+from pyexocross._physics.filters import account
+from pyexocross._physics.populations import Populations
+from pyexocross._stream.cluster import gather
+from pyexocross._stream.reading import Gatherer, Partial, Reading
+
 from .base import Outcome, Product, pack_counts, unpack_counts
 from .decay import DecaySums
 from .spectra import spectrum_filters, unscaled_warning
-from .text import write_pairs
 
 UNDERSAMPLED = (
     "lines are narrower than the grid's step, so sampling them misses or inflates their area; use a finer grid, or "
@@ -209,11 +218,11 @@ class CrossSections(Product):
                     write_pairs(run, path, formats, points[rising], values[order][rising])
                 if style:
                     name = self.spectrum_name(condition, profile=True, plot_unit=style.unit)
-                    curve = _plot.Curve(convert_axis(wavenumbers, style.unit), values, condition.describe())
-                    image = _plot.png(
+                    curve = plot.Curve(convert_axis(wavenumbers, style.unit), values, condition.describe())
+                    image = plot.png(
                         [curve],
                         style,
-                        _plot.quantity_label("cross_section", unit),
+                        plot.quantity_label("cross_section", unit),
                         f"{self.source.stem}, {job.profile}",
                     )
                     run.outputs.append(self.species_file("plots", f"{name}.png"), [image])

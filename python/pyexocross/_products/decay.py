@@ -7,12 +7,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .. import _core
-from .._engine.reading import Gatherer, Partial
-from .._engine.run import Run
-from .._physics.filters import Filters
-from .._sources.base import LineList, Needs
-from .._types import Floats
+from pyexocross import _core
+from pyexocross._base.context import Run
+from pyexocross._base.types import Floats
+from pyexocross._formats.reader import LineList, Needs
+from pyexocross._physics.filters import Filters
+from pyexocross._stream.reading import Gatherer, Partial
+
 from .base import pack_counts, unpack_counts
 
 

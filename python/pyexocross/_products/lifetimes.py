@@ -10,16 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
-from .._engine.reading import Reading
-from .._engine.run import Run
-from .._physics.filters import account
-from .._result import Condition
-from .._sources.base import LineList
-from .._sources.states import States
-from .._sources.states_file import StatesFile
-from .._types import Floats, Ints
-from . import text
+from pyexocross import _core
+from pyexocross._app.result import Condition
+from pyexocross._base.context import Run
+from pyexocross._base.types import Floats, Ints
+from pyexocross._formats import text_columns
+from pyexocross._formats.exomol.states_file import StatesFile
+from pyexocross._formats.reader import LineList
+from pyexocross._model.states import States
+from pyexocross._physics.filters import account
+from pyexocross._stream.reading import Reading
+
 from .base import Outcome, Product
 from .decay import DecaySums
 
@@ -50,17 +51,17 @@ def state_rows(
     """Format states that were rebuilt from lines, in ExoMol's layout."""
     g, j = states.g[rows], states.j[rows]
     columns = [
-        text.id_column(ids),
-        text.numbers("12.6f", energy),
-        text.numbers("8.1f" if (g % 1).any() else "6d", g),
-        text.numbers("7.1f" if (j % 1).any() else "7d", j),
+        text_columns.id_column(ids),
+        text_columns.numbers("12.6f", energy),
+        text_columns.numbers("8.1f" if (g % 1).any() else "6d", g),
+        text_columns.numbers("7.1f" if (j % 1).any() else "7d", j),
     ]
     if uncertainty is not None:  # Six decimals would turn a smaller one into 0, which means exact.
-        columns.append(text.numbers("12.6f", np.maximum(uncertainty, 1e-6)))
+        columns.append(text_columns.numbers("12.6f", np.maximum(uncertainty, 1e-6)))
     if lifetimes is not None:
-        columns.append(text.numbers("12.4E", lifetimes))
-    columns += [text.label_column(states.labels[name], rows) for name in labels]
-    return text.format_rows(run, columns, rows.size)
+        columns.append(text_columns.numbers("12.4E", lifetimes))
+    columns += [text_columns.label_column(states.labels[name], rows) for name in labels]
+    return text_columns.format_rows(run, columns, rows.size)
 
 
 class Lifetimes(Product):

@@ -12,20 +12,21 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
-from .._engine.cluster import gather
-from .._engine.files import check_writable, safe_name
-from .._engine.reading import Reading
-from .._engine.resources import require_memory
-from .._engine.run import Run
-from .._errors import InputError
-from .._job.axis import grid_points, grid_size, rising_wavenumbers, wavenumber_range
-from .._job.options import Job
-from .._physics.populations import Populations
-from .._sources.base import LineList
-from .._sources.species import charge_of
-from .._types import Floats
-from . import petitradtrans, table_file, taurex
+from pyexocross import _core
+from pyexocross._base.axis import grid_points, grid_size, rising_wavenumbers, wavenumber_range
+from pyexocross._base.context import Run
+from pyexocross._base.errors import InputError
+from pyexocross._base.files import check_writable, safe_name
+from pyexocross._base.resources import require_memory
+from pyexocross._base.types import Floats
+from pyexocross._formats.reader import LineList
+from pyexocross._formats.tables import hdf5, petitradtrans, taurex
+from pyexocross._job.options import Job
+from pyexocross._model.species import charge_of
+from pyexocross._physics.populations import Populations
+from pyexocross._stream.cluster import gather
+from pyexocross._stream.reading import Reading
+
 from .base import Outcome, Product
 from .cross_sections import CrossSectionSums, account_sums, predissociation_lifetimes
 
@@ -41,7 +42,7 @@ def k_coefficients(values: Floats, widths: Floats) -> Floats:
     The points alone miss the few strongest values, which carry the absorption when the band is thin.
     Those that stand for them are therefore scaled so that the quadrature gives the band's true mean.
     """
-    samples, weights = table_file.g_quadrature()
+    samples, weights = hdf5.g_quadrature()
     order = np.argsort(values, axis=-1)
     ranked, shares = np.take_along_axis(values, order, -1), (widths / widths.sum())[order]
     middles = np.cumsum(shares, axis=-1) - shares / 2
@@ -61,14 +62,14 @@ def copied_from_table(job: Job) -> str | None:
     """Return what ``grid_from`` gives the job's table: its points, or its bands."""
     if not job.grid_from:
         return None
-    return "points" if table_file.read_grid(job.grid_from)[1] is None else "bands"
+    return "points" if hdf5.read_grid(job.grid_from)[1] is None else "bands"
 
 
 def with_copied_range(job: Job) -> Job:
     """Return the job as its table sees it: the range follows points that are copied."""
     if not job.grid_from:
         return job
-    edges, centres = table_file.read_grid(job.grid_from)
+    edges, centres = hdf5.read_grid(job.grid_from)
     if centres is not None:
         return job
     return dataclasses.replace(job, min_range=edges[0], max_range=edges[-1], wn_wl="WN", wn_wl_unit="cm-1")
@@ -102,7 +103,7 @@ def _petitradtrans_axis(job: Job, bands: Floats | None, centres: Floats | None) 
 
 
 def _axis(job: Job) -> _Axis:
-    copied, centres = table_file.read_grid(job.grid_from) if job.grid_from else (None, None)
+    copied, centres = hdf5.read_grid(job.grid_from) if job.grid_from else (None, None)
     if copied is not None and centres is None:
         points = copied
     else:
@@ -164,16 +165,16 @@ class OpacityTable(Product):
         power = None if copied_from_table(job) == "bands" else job.k_resolving_power
         if "path" in job.folders or self._path.is_dir() or not self._path.suffix:
             self._path /= safe_name(
-                table_file.default_name(job.format, source, self._edges, self._centres is not None, power)
+                hdf5.default_name(job.format, source, self._edges, self._centres is not None, power)
             )
-        table_file.h5py()
+        hdf5.h5py()
         if job.format == "petitradtrans":
             self._advise_on_petitradtrans()
         elif job.format == "taurex" and self._centres is not None:
             self._check_taurex_name()
 
     def _advise_on_petitradtrans(self) -> None:
-        if species := table_file.species_formula(self.source):
+        if species := hdf5.species_formula(self.source):
             folder = petitradtrans.folder(species, self._centres is not None)
             self.run.say(f"petitRADTRANS looks for this table in {folder}")
         if not self.job.grid_from and not _on_petitradtrans_grid(self.job):
@@ -245,14 +246,14 @@ class OpacityTable(Product):
         counts: Counter[str] = Counter()
         staged = self.run.outputs.stage(self._path)
         columns = self._edges.size if self._centres is None else 16 * self._centres.size
-        with table_file.opened(
+        with hdf5.opened(
             staged, self._path, 8 * columns * len(job.pressures) * len(job.temperatures)
         ) as file:
-            table = table_file.create(file, job, self.source, self._edges, self._centres)
+            table = hdf5.create(file, job, self.source, self._edges, self._centres)
             for place, values in self._pieces(read, counts):
                 for row, p in enumerate(np.argsort(job.pressures)):
                     for column, t in enumerate(np.argsort(job.temperatures)):
                         table[row, column, place] = values[t, min(p, values.shape[1] - 1)]
                 del values
-            table_file.record_origin(file, job, self.source)
+            hdf5.record_origin(file, job, self.source)
         return Outcome(counts=account_sums(self.run, "opacity table (summed over its slabs)", read, counts))

@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core, _plot
-from .._engine.reading import Reading
-from .._engine.run import Run
-from .._job.axis import convert_axis
-from .._physics.filters import Filters, account
-from .._result import Condition
-from .._sources.base import LineList
-from .._sources.hitran import HitranList
-from . import text
+from pyexocross import _core
+from pyexocross._app import plot
+from pyexocross._app.result import Condition
+from pyexocross._base.axis import convert_axis
+from pyexocross._base.context import Run
+from pyexocross._formats import text_columns
+from pyexocross._formats.hitran.reader import HitranList
+from pyexocross._formats.reader import LineList
+from pyexocross._physics.filters import Filters, account
+from pyexocross._stream.reading import Reading
+
 from .base import Outcome, Product
 from .sorted_lines import SortedLines
 
@@ -36,7 +38,7 @@ class OscillatorStrengths(Product):
     def finish(self, reading: Reading) -> Outcome:
         run, job, source, states = self.run, self.job, self.source, self.source.states()
         path = self.species_file("files", f"{source.stem}_{job.gf_or_f}.os")
-        style, peaks, unusable = self.style("oscillator_strength"), _plot.Peaks(), 0
+        style, peaks, unusable = self.style("oscillator_strength"), plot.Peaks(), 0
         # HITRAN has no state ids of its own, so its files give the degeneracies.
         by_degeneracy = isinstance(source, HitranList)
         names = ("uid", "lid", "os", "v", *(("gp", "gpp") if by_degeneracy else ()))
@@ -54,9 +56,15 @@ class OscillatorStrengths(Product):
             values = (states.ids[upper], states.ids[lower], strength, wavenumber, slab["upper_g"], lower_g)
             row: list[Any] = [column[good] for column in values[: len(names)]]
             if self.writes:
-                ends = [text.numbers("7.1f", g) for g in row[4:]] or [text.id_column(ids) for ids in row[:2]]
-                columns = [*ends, text.numbers("12.4E", row[2]), text.numbers("15.6f", row[3])]
-                run.outputs.append(path, text.format_rows(run, columns, row[0].size))
+                ends = [text_columns.numbers("7.1f", g) for g in row[4:]] or [
+                    text_columns.id_column(ids) for ids in row[:2]
+                ]
+                columns = [
+                    *ends,
+                    text_columns.numbers("12.4E", row[2]),
+                    text_columns.numbers("15.6f", row[3]),
+                ]
+                run.outputs.append(path, text_columns.format_rows(run, columns, row[0].size))
             if self.keeps:
                 kept.append(row)
             if style:
@@ -78,8 +86,8 @@ class OscillatorStrengths(Product):
                 "wn" if style.unit == "cm-1" else "wl",
                 style.unit,
             ]
-            image = _plot.png(
-                [_plot.Curve(*peaks.points(), "", sticks=True)],
+            image = plot.png(
+                [plot.Curve(*peaks.points(), "", sticks=True)],
                 style,
                 f"Oscillator strength {job.gf_or_f}",
                 source.stem,

@@ -9,12 +9,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from .. import _core
-from .._engine.reading import Gatherer, Partial
-from .._engine.run import Run
-from .._physics.filters import Filters
-from .._sources.base import Needs
-from .text import ROWS_AT_ONCE
+from pyexocross import _core
+from pyexocross._base.context import Run
+from pyexocross._formats.reader import Needs
+from pyexocross._formats.text_columns import ROWS_AT_ONCE
+from pyexocross._physics.filters import Filters
+from pyexocross._stream.reading import Gatherer, Partial
 
 _MEMORY_BYTES = 100 << 20
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from .._job.options import Job
-from .._physics.filters import Filters
-from .._physics.populations import Populations
-from .._sources.base import LineList
+from pyexocross._formats.reader import LineList
+from pyexocross._job.options import Job
+from pyexocross._physics.filters import Filters
+from pyexocross._physics.populations import Populations
 
 
 def spectrum_filters(

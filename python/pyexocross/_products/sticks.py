@@ -7,16 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core, _plot
-from .._engine.reading import Reading
-from .._engine.run import Run
-from .._job.axis import axis_name, convert_axis, wavenumber_range
-from .._physics.filters import account
-from .._physics.populations import Populations
-from .._result import Condition
-from .._sources.base import LineList
-from .._sources.states import Label
-from . import text
+from pyexocross import _core
+from pyexocross._app import plot
+from pyexocross._app.result import Condition
+from pyexocross._base.axis import axis_name, convert_axis, wavenumber_range
+from pyexocross._base.context import Run
+from pyexocross._formats import text_columns
+from pyexocross._formats.reader import LineList
+from pyexocross._model.states import Label
+from pyexocross._physics.filters import account
+from pyexocross._physics.populations import Populations
+from pyexocross._stream.reading import Reading
+
 from .base import Outcome, Product
 from .sorted_lines import SortedLines
 from .spectra import spectrum_filters, unscaled_warning
@@ -77,7 +79,7 @@ class StickSpectra(Product):
         falling, style, emission = job.wn_wl == "WL", self.style("stick_spectra"), job.abs_emi == "Em"
         paths = {c: self.species_file("files", f"{self.spectrum_name(c)}.stick") for c in conditions}
         kept: dict[Condition, list[Any]] = defaultdict(list)
-        peaks = {condition: _plot.Peaks() for condition in conditions}
+        peaks = {condition: plot.Peaks() for condition in conditions}
         weak = unscaled = 0
         for slab in self._lines.slabs("sticks", falling):
             used = np.zeros(len(slab), dtype=np.bool_)
@@ -91,14 +93,15 @@ class StickSpectra(Product):
                 )
                 if self.writes:
                     fields = [
-                        text.numbers(*pair) for pair in zip(self._formats, columns.values(), strict=True)
+                        text_columns.numbers(*pair)
+                        for pair in zip(self._formats, columns.values(), strict=True)
                     ]
                     fields += [
-                        text.label_column(label, side)
+                        text_columns.label_column(label, side)
                         for side in (upper, lower)
                         for label in self._labels.values()
                     ]
-                    run.outputs.append(paths[condition], text.format_rows(run, fields, upper.size))
+                    run.outputs.append(paths[condition], text_columns.format_rows(run, fields, upper.size))
                 if self.keeps:
                     kept[condition].append((columns, upper, lower))
                 if style:
@@ -121,14 +124,10 @@ class StickSpectra(Product):
                 path = self.species_file(
                     "plots", f"{self.spectrum_name(condition, plot_unit=style.unit)}.png"
                 )
-                curve = _plot.Curve(*peaks[condition].points(), condition.describe(), sticks=True)
+                curve = plot.Curve(*peaks[condition].points(), condition.describe(), sticks=True)
                 run.outputs.append(
                     path,
-                    [
-                        _plot.png(
-                            [curve], style, _plot.quantity_label("stick_spectra", unit), self.source.stem
-                        )
-                    ],
+                    [plot.png([curve], style, plot.quantity_label("stick_spectra", unit), self.source.stem)],
                 )
             if self.keeps:
                 outcome.data[condition] = self._frame(kept.pop(condition, []))

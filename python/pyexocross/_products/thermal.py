@@ -6,20 +6,21 @@ from abc import abstractmethod
 
 import numpy as np
 
-from .. import _core
-from .._engine.reading import Reading
-from .._engine.run import Run
-from .._errors import InputError
-from .._gpu import open_device
-from .._job.values import steps_between
-from .._physics.filters import account
-from .._result import Condition
-from .._sources.base import LineList
-from .._sources.species import Isotopologue
-from .._types import Floats
+from pyexocross import _core
+from pyexocross._app.result import Condition
+from pyexocross._base.context import Run
+from pyexocross._base.errors import InputError
+from pyexocross._base.types import Floats
+from pyexocross._formats.reader import LineList
+from pyexocross._formats.text_columns import write_pairs
+from pyexocross._gpu import open_device
+from pyexocross._job.values import steps_between
+from pyexocross._model.species import Isotopologue
+from pyexocross._physics.filters import account
+from pyexocross._stream.reading import Reading
+
 from .base import Outcome, Product
 from .decay import DecaySums
-from .text import write_pairs
 
 _TRANSLATION = 2.5  # Cp/R of an ideal gas with no inner states
 _SAME_HEAT = 0.01

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
-from .._engine.reading import Reading
-from .._engine.run import Run
-from .._physics.filters import account
-from .._sources.hitran import HitranList
-from .._sources.rebuilt import least_by_group
-from .._sources.species import Isotopologue
-from .._sources.states import format_width
-from .._types import Flags, Floats
-from . import text
+from pyexocross import _core
+from pyexocross._base.context import Run
+from pyexocross._base.types import Flags, Floats
+from pyexocross._formats import text_columns
+from pyexocross._formats.hitran.reader import HitranList
+from pyexocross._formats.rebuilt import least_by_group
+from pyexocross._model.species import Isotopologue
+from pyexocross._model.states import format_width
+from pyexocross._physics.filters import account
+from pyexocross._stream.reading import Reading
+
 from .base import Outcome, Product
 from .lifetimes import appender, state_rows
 from .to_hitran import conversion_lines
@@ -74,12 +75,12 @@ class _DataSet:
         )
         einstein_a = rates[keep] * moved / self._states.g[upper]
         columns = [
-            text.id_column(upper_ids),
-            text.id_column(self._ids[lower]),
-            text.numbers("10.4E", einstein_a),
-            text.numbers("15.6f", wavenumber),
+            text_columns.id_column(upper_ids),
+            text_columns.id_column(self._ids[lower]),
+            text_columns.numbers("10.4E", einstein_a),
+            text_columns.numbers("15.6f", wavenumber),
         ]
-        self._transitions(text.format_rows(self._run, columns, upper.size))
+        self._transitions(text_columns.format_rows(self._run, columns, upper.size))
         self._lines += upper.size
         self._highest = wavenumber[-1]
         twice_j = (2 * self._states.j[lower]).astype(np.int64)
@@ -94,7 +95,7 @@ class _DataSet:
         temperatures = np.arange(1.0, 5001)
         if ends := source.tabulated_partition(one).ends:
             temperatures = temperatures[(temperatures >= ends[0]) & (temperatures <= ends[1])]
-        text.write_pairs(
+        text_columns.write_pairs(
             self._run,
             self._path(f"{self._stem}.pf"),
             ("8.1f", "15.6f"),
@@ -114,13 +115,13 @@ class _DataSet:
                 continue
             width, exponent = sums[1:, twice_j] / sums[0, twice_j]
             name = f"{self._one.slug}__{gas}.broad"
-            j_column = text.numbers("7.1f" if (twice_j % 2).any() else "7d", twice_j / 2)
-            rows = text.format_rows(
+            j_column = text_columns.numbers("7.1f" if (twice_j % 2).any() else "7d", twice_j / 2)
+            rows = text_columns.format_rows(
                 self._run,
                 [
-                    text.texts(["a0"]),
-                    text.numbers("6.4f", width / _core.BAR_PER_ATM),
-                    text.numbers("6.3f", exponent),
+                    text_columns.texts(["a0"]),
+                    text_columns.numbers("6.4f", width / _core.BAR_PER_ATM),
+                    text_columns.numbers("6.3f", exponent),
                     j_column,
                 ],
                 twice_j.size,

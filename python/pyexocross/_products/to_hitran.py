@@ -9,22 +9,24 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import _core
-from .._engine.reading import Reading
-from .._engine.run import Run
-from .._errors import InputError
-from .._physics.broadening import mixture
-from .._physics.filters import Filters, account
-from .._physics.populations import NO_WEIGHTS
-from .._sources.base import LineList
-from .._sources.hitran import quanta, user_labels
-from .._sources.hitran.columns import header_text
-from .._sources.hitran.naming import UNKNOWN_SPECIES, Origin, number_conflict
-from .._sources.species import code_from_species_id, hitran_isotopologue
-from .._types import Floats, Rows
-from . import text
+from pyexocross import _core
+from pyexocross._base.context import Run
+from pyexocross._base.errors import InputError
+from pyexocross._base.types import Floats, Rows
+from pyexocross._formats import text_columns
+from pyexocross._formats.hitran import quanta
+from pyexocross._formats.hitran.columns import header_text
+from pyexocross._formats.hitran.naming import UNKNOWN_SPECIES, Origin, number_conflict
+from pyexocross._formats.hitran.reader import user_labels
+from pyexocross._formats.hitran.record_labels import RecordLabels
+from pyexocross._formats.reader import LineList
+from pyexocross._model.species import code_from_species_id, hitran_isotopologue
+from pyexocross._physics.broadening import mixture
+from pyexocross._physics.filters import Filters, account
+from pyexocross._physics.populations import NO_WEIGHTS
+from pyexocross._stream.reading import Reading
+
 from .base import Outcome, Product
-from .record_labels import RecordLabels
 from .sorted_lines import SortedLines
 
 
@@ -86,15 +88,15 @@ class ToHitran(Product):
         self._labels = {name: labels.printed(name) for name in self._layout.names()}
         self._overflows: Counter[str] = Counter()
 
-    def _quanta(self, fields: quanta.Fields, rows: Rows, change: Floats) -> list[text.Column]:
+    def _quanta(self, fields: quanta.Fields, rows: Rows, change: Floats) -> list[text_columns.Column]:
         columns = []
         for name, width in filter(lambda field: field[1], fields):
             label = self._labels[name]
             if name == "Br":
                 branch = np.where(np.isin(change, range(-2, 3)), change + 2, len(quanta.BRANCHES))
-                columns.append(text.texts([*quanta.BRANCHES, ""], branch, width))
+                columns.append(text_columns.texts([*quanta.BRANCHES, ""], branch, width))
             elif label is None:
-                columns.append(text.texts([""], None, width))
+                columns.append(text_columns.texts([""], None, width))
             else:
                 words = label.texts
                 wide = np.array([len(word) > width for word in words])
@@ -102,7 +104,7 @@ class ToHitran(Product):
                     wide[label.codes[rows]].sum()
                 )
                 columns.append(
-                    text.texts(
+                    text_columns.texts(
                         [word if len(word) <= width else "*" * width for word in words],
                         label.codes[rows],
                         width,
@@ -153,9 +155,9 @@ class ToHitran(Product):
         }
         layout = self._layout
         columns = [
-            text.texts([self._species_text]),
-            *(text.numbers(*pair) for pair in before.values()),
-            text.texts(["0.000000"]),
+            text_columns.texts([self._species_text]),
+            *(text_columns.numbers(*pair) for pair in before.values()),
+            text_columns.texts(["0.000000"]),
         ]
         for fields, rows in (
             (layout.vibration, upper),
@@ -165,10 +167,10 @@ class ToHitran(Product):
         ):
             columns += self._quanta(fields, rows, change)
         columns += [
-            text.numbers("1d", error_codes(self._uncertainty(slab)[keep])),
-            text.texts(["00000" + " 0" * 6 + " "]),
+            text_columns.numbers("1d", error_codes(self._uncertainty(slab)[keep])),
+            text_columns.texts(["00000" + " 0" * 6 + " "]),
         ]
-        columns += [text.numbers("7.1f", states.g[rows]) for rows in (upper, lower)]
+        columns += [text_columns.numbers("7.1f", states.g[rows]) for rows in (upper, lower)]
         try:
             pieces, shortened = _core.format_rows(columns, upper.size, True, self.run.control)
         except InputError as error:
@@ -190,7 +192,7 @@ class ToHitran(Product):
         else:
             temperatures = np.union1d(np.r_[1:100, 100:5001:10], [_core.REFERENCE_TEMPERATURE])
             values = source.state_sums(one, temperatures)[:, 0]
-        text.write_pairs(self.run, path, ("10.3f", "15.8E"), temperatures, values)
+        text_columns.write_pairs(self.run, path, ("10.3f", "15.8E"), temperatures, values)
 
     def finish(self, reading: Reading) -> Outcome:
         source = self.source

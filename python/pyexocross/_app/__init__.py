@@ -1,0 +1,1 @@
+"""What users call: the functions, the command, loaded data, plans and results."""

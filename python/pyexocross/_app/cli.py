@@ -1,0 +1,209 @@
+"""The commands ``pyexocross`` and ``pyexocross-run``."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from pyexocross import _core
+from pyexocross._base.context import show
+from pyexocross._base.errors import InputError
+from pyexocross._job.build import make_job
+from pyexocross._job.values import PATH
+from pyexocross._stream import cache
+from pyexocross._stream.mpi import mpi_workers
+
+from .execute import check, execute
+from .loaded import load
+
+_NAMES = ("database", "molecule", "isotopologue", "atom", "dataset")
+
+
+def _run_file(options: argparse.Namespace) -> None:
+    given = {
+        "executor": options.scheduler,
+        "checkpoint": options.checkpoint,
+        "threads": options.threads,
+        "verbose": False if options.quiet else None,
+    }
+    with mpi_workers() as (leads, executor):
+        if leads:
+            job = make_job(
+                None,
+                {"inp_filepath": options.input}
+                | {name: value for name, value in given.items() if value is not None},
+            )
+            (check if options.check else execute)(dataclasses.replace(job, executor=job.executor or executor))
+
+
+def _example(options: argparse.Namespace) -> None:
+    from .example import write_example
+
+    execute(
+        make_job(
+            None, {"inp_filepath": write_example(PATH.convert(options.folder)), "verbose": not options.quiet}
+        )
+    )
+
+
+def _list_arguments(options: argparse.Namespace) -> dict[str, Any]:
+    given = {name: getattr(options, name) for name in _NAMES if getattr(options, name)}
+    return given | {
+        "inp_filepath" if options.path.lower().endswith(".inp") else "read_path": options.path,
+        "verbose": not options.quiet,
+    }
+
+
+def _info(options: argparse.Namespace) -> None:
+    from .info import describe
+
+    show(describe(make_job((), _list_arguments(options))))
+
+
+def _cache(options: argparse.Namespace) -> None:
+    given = options.cache_dir or (options.folder if options.action != "build" else None)
+    folder = PATH.convert(given) if given else cache.default_folder()
+    if options.action == "build":
+        load(
+            **_list_arguments(options),
+            cache="disk",
+            all_transitions=True,
+            refresh=options.refresh,
+            cache_dir=folder if given else None,
+        )
+    elif options.action == "list":
+        print("\n".join([f"line cache in {folder}", *cache.describe(folder)]))
+    else:
+        print(f"deleted {cache.clear(folder)} entries from {folder}")
+
+
+def _download(options: argparse.Namespace) -> None:
+    from pyexocross._download import download
+
+    entry = {
+        "dataset": options.dataset,
+        "wn_range": options.range,
+        "T": options.temperature,
+        "threshold": options.threshold,
+    }
+    species = {options.species: dict.fromkeys(options.isotopologues, entry) or entry}
+    download(
+        options.database,
+        options.to,
+        species,
+        download=not options.list,
+        base_url=options.base_url,
+        verbose=not options.quiet,
+    )
+
+
+def _add_run_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--version", action="version", version=f"pyexocross {_core.VERSION}")
+    parser.add_argument("--check", action="store_true", help="validate only")
+    parser.add_argument("--quiet", "-q", action="store_true", help="print only warnings and errors")
+    parser.add_argument("--threads", type=int, help="the number of threads")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="share the work through this Dask scheduler")
+    parser.add_argument(
+        "--checkpoint", metavar="FOLDER", help="save finished units here, and resume from them"
+    )
+    parser.set_defaults(command=_run_file)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="pyexocross", description="Spectra and cross sections from line lists."
+    )
+    parser.add_argument("-p", "--path", dest="input", metavar="INPUT", help="the input file to run")
+    _add_run_flags(parser)
+    commands = parser.add_subparsers(title="commands")
+
+    def command(
+        group: Any, name: str, action: Callable[[argparse.Namespace], None], help: str, *, names: bool = False
+    ) -> Any:
+        sub = group.add_parser(name, help=help, description=help)
+        sub.add_argument("--quiet", "-q", action="store_true", default=argparse.SUPPRESS)
+        sub.set_defaults(command=action)
+        if names:
+            sub.add_argument(
+                "path", help="a data set's folder, one of its files, a database's root, or an input file"
+            )
+            for flag in _NAMES:
+                sub.add_argument(f"--{flag}")
+        return sub
+
+    command(
+        commands, "example", _example, "write a small CO list and an input file, and run it"
+    ).add_argument("folder", nargs="?", default="example")
+    command(commands, "info", _info, "show what a data set holds", names=True)
+    actions = command(commands, "cache", _cache, "build, list or clear the line cache").add_subparsers(
+        dest="action", required=True
+    )
+    for name, help in (
+        ("build", "cache a data set"),
+        ("list", "list the entries"),
+        ("clear", "delete the entries"),
+    ):
+        sub = command(actions, name, _cache, help, names=name == "build")
+        sub.add_argument("--cache-dir", help="the cache's folder, if not the user's default")
+        if name == "build":
+            sub.add_argument("--refresh", action="store_true", help="rebuild current entries too")
+        else:
+            sub.add_argument("folder", nargs="?", help="the same as --cache-dir")
+    sub = command(commands, "download", _download, "fetch a line list")
+    sub.add_argument("database", help="ExoMol, ExoAtom, ExoMolHR or HITRAN")
+    sub.add_argument("species", help="a molecule or an atom")
+    sub.add_argument("isotopologues", nargs="*", help="all of them, if none is named")
+    sub.add_argument("--to", default=".", help="the database's root folder")
+    sub.add_argument("--dataset", action="append", help="may be repeated; the recommended ones, if not given")
+    sub.add_argument("--range", nargs=2, type=float, metavar=("LOW", "HIGH"), help="in cm-1")
+    sub.add_argument("--temperature", type=float, help="for ExoMolHR")
+    sub.add_argument("--threshold", type=float, help="for ExoMolHR")
+    sub.add_argument("--base-url", help="a mirror of the database")
+    sub.add_argument("--list", action="store_true", help="only write the list of addresses")
+    return parser
+
+
+def _perform(options: argparse.Namespace) -> int:
+    def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+        print(f"warning: {message}", file=sys.stderr)
+
+    warnings.showwarning = show_warning
+    # A batch system's SIGTERM should clean up as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        options.command(options)
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130
+    except (InputError, ImportError, OSError, MemoryError) as error:
+        filename = getattr(error, "filename", None)
+        cause = (
+            f"{Path(os.fsdecode(filename))}: {error.strerror}"
+            if filename and isinstance(error, OSError)
+            else str(error)
+        )
+        print(f"error: {'out of memory' if isinstance(error, MemoryError) else cause}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    if options.command is _run_file and not options.input:
+        parser.error("give -p INPUT, or a command")
+    return _perform(options)
+
+
+def main_run(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="pyexocross-run", description="Run an input file.")
+    parser.add_argument("input", help="the input file")
+    _add_run_flags(parser)
+    return _perform(parser.parse_args(arguments))

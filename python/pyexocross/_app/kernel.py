@@ -1,0 +1,90 @@
+"""The summation on plain arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pyexocross import _core
+from pyexocross._base.context import Run
+from pyexocross._base.errors import InputError
+from pyexocross._base.types import Floats
+from pyexocross._base.units import grid_in_unit, in_unit
+from pyexocross._gpu import core_device
+from pyexocross._job.build import make_job
+from pyexocross._job.needs import Call
+from pyexocross._job.unused import unused_arguments
+from pyexocross._physics.broadening import sum_settings
+from pyexocross._products.cross_sections import UNDERSAMPLED
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+def sum_profiles(
+    grid: ArrayLike,
+    centre: ArrayLike,
+    strength: ArrayLike,
+    alpha: ArrayLike,
+    gamma: ArrayLike,
+    profile: str = "Voigt",
+    cutoff: float | None = 25,
+    rtol: float = 1e-5,
+    *,
+    wings: str | Sequence[tuple[float, float]] | None = None,
+    threads: int | None = None,
+    device: str = "CPU",
+    gpu_backend: str = "AUTO",
+    gpu_precision: str = "float64",
+) -> Floats:
+    """Return the sum of ``strength`` times a unit-area profile at each point of ``grid``.
+
+    ``alpha`` and ``gamma`` are the Gaussian and Lorentzian half widths; the four arrays broadcast, and
+    they and the grid may be in any order. With no cut-off, only the lines centred inside the grid count.
+    """
+    settings = {"profile": profile, "cutoff": cutoff, "rtol": rtol, "wings": wings, "threads": threads}
+    job = make_job(
+        ("cross_section",),
+        settings
+        | {"device": device, "gpu_backend": gpu_backend, "gpu_precision": gpu_precision, "verbose": False},
+    )
+    try:
+        points = np.asarray(grid_in_unit(grid, "cm-1"), dtype=np.float64)
+        columns = [
+            grid_in_unit(centre, "cm-1"),
+            in_unit(strength, "cm"),
+            in_unit(alpha, "cm-1"),
+            in_unit(gamma, "cm-1"),
+        ]
+    except ValueError as error:
+        raise InputError(f"grid, centre, strength, alpha or gamma: {error}") from None
+    try:
+        lines = [
+            np.ravel(column)
+            for column in np.broadcast_arrays(*(np.asarray(c, dtype=np.float64) for c in columns))
+        ]
+    except ValueError as error:
+        raise InputError(
+            f"centre, strength, alpha and gamma have to be numbers of one shape ({error})"
+        ) from None
+    if points.ndim != 1:
+        raise InputError("the grid has to be one-dimensional")
+    if not points.size:
+        return np.zeros(0)
+    rising, order = (
+        (points, slice(None)) if (points[1:] > points[:-1]).all() else np.unique(points, return_inverse=True)
+    )
+    run = Run(job)
+    for message in unused_arguments(Call(job)):
+        run.warn(message)
+    core_grid, on = _core.Grid(rising, None), core_device(run)
+    values, undersampled = run.work(
+        lambda: _core.sum_profiles(
+            core_grid, sum_settings(job), lines[0], lines[1], lines[2], lines[3], on, run.control
+        )
+    )
+    if undersampled:
+        run.warn(UNDERSAMPLED)
+    return values[order]

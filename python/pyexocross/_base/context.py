@@ -1,0 +1,182 @@
+"""What one run carries with it: threads, the log, timings, progress and staged files."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime
+import os
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TextIO, TypeVar
+
+from pyexocross import _core
+from pyexocross._job.options import Job
+
+from .errors import DataWarning
+from .files import Outputs, naming_errors
+from .resources import thread_count
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+T = TypeVar("T")
+_QUIET_SECONDS = 1.0
+
+
+def show(text: str) -> None:
+    """Print, whatever characters the terminal lacks."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding), flush=True)
+
+
+class Progress:
+    """A bar that appears only once the work has proved long."""
+
+    def __init__(self, visible: bool, title: str, total: float, unit: str = "B") -> None:
+        self._settings = {"desc": title, "total": total, "unit": unit} if visible and total else None
+        self._started = time.monotonic()
+        self._bar: Any = None
+
+    def show(self, done: float) -> None:
+        if self._bar is not None:
+            self._bar.update(min(done, self._bar.total) - self._bar.n)
+        elif self._settings and time.monotonic() - self._started > _QUIET_SECONDS:
+            from tqdm import tqdm
+
+            make_bar: Any = tqdm
+            live = sys.stderr.isatty()
+            self._bar = make_bar(
+                **self._settings,
+                unit_scale=True,
+                leave=not live,
+                miniters=0,
+                mininterval=0.2 if live else 5,
+                delay=1e-9,
+            )
+            # The rate counts from the start of the work, and not from the bar's.
+            self._bar.start_t -= time.monotonic() - self._started
+            self._bar.last_print_t = self._bar.start_t
+            self._bar.update(done)
+            self._bar.refresh()
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
+def log_path(job: Job) -> Path | None:
+    if job.log == "none" or (job.log == "auto" and not job.logs_path):
+        return None
+    path = job.logs_path or job.save_path / "log"
+    if "logs_path" in job.folders or path.is_dir() or not path.suffix:
+        path /= "pyexocross.log"
+    return path.with_name(f"{path.stem}__{datetime.date.today():%Y%m%d}{path.suffix}")
+
+
+class Run:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.control = _core.Control(thread_count(job))
+        self.outputs = Outputs()
+        self.timing: dict[str, dict[str, float]] = {}
+        self.warnings: list[str] = []
+        self.silent = False
+        self.executor: Any = None
+        self.backends: list[Any] = []  # once chosen: the GPU back end, or None
+        self.token = os.urandom(8).hex()  # tells a worker that a new run has begun
+        self.progress: Progress | None = None
+        self.stop = threading.Event()  # set by another thread, it cancels the work in hand
+        self._log: TextIO | None = None
+
+    def __enter__(self) -> Self:
+        path = log_path(self.job)
+        if path:
+            with naming_errors(path):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                self._log = path.open("a", encoding="utf-8", errors="replace", buffering=1)
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        self.outputs.discard()
+        if self._log:
+            with contextlib.suppress(OSError), self._log:
+                if error is not None:
+                    print(f"stopped: {str(error) or type(error).__name__}", file=self._log)
+            self._log = None  # A plan may still warn.
+
+    def record(self, message: str) -> None:
+        """Write to the log file alone."""
+        if self._log:
+            with naming_errors(Path(self._log.name)):
+                print(message, file=self._log)
+
+    def say(self, message: str) -> None:
+        self.record(message)
+        if self.job.verbose:
+            show(message)
+
+    def warn(self, message: str) -> None:
+        if message in self.warnings:
+            return
+        self.warnings.append(message)
+        self.record(f"warning: {message}")
+        if not self.silent:
+            warnings.warn(message, DataWarning, stacklevel=2)
+
+    @contextlib.contextmanager
+    def timed(self, stage: str) -> Iterator[None]:
+        wall, cpu = time.perf_counter(), time.process_time()
+        yield
+        total = self.timing.setdefault(stage, {"cpu": 0.0, "system": 0.0})
+        total["cpu"] += time.process_time() - cpu
+        total["system"] += time.perf_counter() - wall
+
+    @contextlib.contextmanager
+    def bar(self, title: str, total: float, unit: str = "B") -> Iterator[Progress]:
+        """Only the outermost of nested bars is drawn."""
+        outer = self.progress
+        self.progress = Progress(self.job.verbose and outer is None, title, total, unit)
+        try:
+            yield self.progress
+        finally:
+            self.progress.close()
+            self.progress = outer
+
+    def work(self, call: Callable[[], T], tick: Callable[[float], None] | None = None) -> T:
+        """Make a long call into the core on another thread, so that this one can take Ctrl-C."""
+        results: list[T] = []
+        errors: list[BaseException] = []
+        done = threading.Event()
+
+        def target() -> None:
+            try:
+                results.append(call())
+            except BaseException as error:
+                errors.append(error)
+            finally:
+                done.set()
+
+        if self.stop.is_set():
+            self.control.cancel()
+        self.control.progress = 0
+        thread = threading.Thread(target=target, name="pyexocross")
+        try:
+            thread.start()
+            while not done.wait(0.1):
+                if self.stop.is_set():
+                    self.control.cancel()
+                if tick:
+                    tick(self.control.progress)
+        except BaseException:
+            self.control.cancel()
+            raise
+        finally:
+            if thread.ident is not None:
+                thread.join()
+        if errors:
+            raise errors.pop()
+        return results[0]

@@ -1,1 +1,0 @@
-"""Runs a job: the pass over the lines, caches, clusters, checkpoints, files and the log."""

@@ -1,0 +1,1 @@
+"""ExoMol and ExoAtom: a states file, and transitions that refer to it."""

@@ -1,0 +1,187 @@
+"""The states of an ExoMol or ExoAtom list. Columns past J are read only when a job uses them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Container, Iterable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pyexocross import _core
+from pyexocross._base.context import Run
+from pyexocross._base.errors import InputError
+from pyexocross._base.types import Floats
+from pyexocross._model.states import Label, States
+from pyexocross._stream import cache
+
+from .columns import CERTAIN_COLUMNS, Column, match_columns
+from .definition import QUANTITIES, Definition, Field
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SAMPLE_ROWS = 200
+
+
+def _has_odd_degeneracy(g: Floats, j: Floats) -> bool:
+    """Whether some g is no multiple of 2J + 1, as happens when other columns take their places."""
+    with np.errstate(all="ignore"):
+        spin_weight = g / (2 * j + 1)
+        return bool((np.abs(spin_weight - np.rint(spin_weight)) > 0).any())
+
+
+class StatesFile(States):
+    def __init__(self, run: Run, path: Path, definition: Definition) -> None:
+        self.run, self.path, self._definition = run, path, definition
+        self.stamp = cache.stamp([path])
+        ids, energy, g, j = cache.state_arrays(run, path, self.stamp, lambda: self._read([], [])[:4])
+        super().__init__(str(path), ids, energy, g, j)
+        self.j_name = definition.j_name
+        self.table = _core.States(os.fsencode(path), ids, energy, g)
+        self._quantities: dict[str, Floats] = {}
+        self._user_fields = (run.job.qnslabel_list, run.job.qnsformat_list)
+        # By number of columns: how many rows have it, and the first one's id. Known once any is read.
+        self._widths: dict[int, tuple[int, int]] = {}
+        self._check_count()
+        self._may_be_shifted = _has_odd_degeneracy(g, j)
+        self._check_shifts()
+
+    def _check_shifts(self) -> None:
+        """A row that lacks its energy or degeneracy spoils every job, and not only those that use labels."""
+        if self._may_be_shifted:
+            self._count_widths()
+
+    def _count_widths(self) -> None:
+        if not self._widths:
+            self._read([CERTAIN_COLUMNS - 1], [])  # Asking for any column has the widths counted.
+        self._check_widths()
+
+    def _check_count(self) -> None:
+        declared = self._definition
+        if declared.path and declared.states and len(self) < declared.states:
+            self.run.warn(
+                f"{self.path} has {len(self):,} states, but {declared.path.name} declares {declared.states:,}; "
+                "if the file is cut short, sums over the states are too low. Fetch it again"
+            )
+
+    def _check_widths(self) -> None:
+        if len(self._widths) < 2:
+            return
+        usual = max(self._widths, key=lambda width: self._widths[width][0])
+        odd = {width: rows for width, rows in self._widths.items() if width != usual}
+        width, (_, state) = next(iter(odd.items()))
+        self.run.warn(
+            f"{self.path}: state {state} has {width} columns, where most rows have {usual} "
+            f"(rows like this: {sum(count for count, _ in odd.values()):,}). Columns are counted from the left, "
+            "so in these rows values may be shifted or missing; give every row every column"
+        )
+
+    def _read(self, numbers: list[int], labels: list[int]) -> Any:
+        run = self.run
+        if cache.stamp([self.path]) != self.stamp:
+            raise InputError(f"{self.path}: the file has changed since its states were read")
+        with run.bar("states", 100, "%") as bar:
+            result = run.work(
+                lambda: _core.read_states(os.fsencode(self.path), numbers, labels, run.control),
+                lambda part: bar.show(100 * part),
+            )
+        for heading in result[-1]:
+            run.warn(f"{self.path}: skipped the heading {heading}")
+        if numbers or labels:
+            self._widths = result[6]
+            self._check_widths()
+        return result
+
+    def attach(self, run: Run) -> None:
+        """Serve a later job, which may name the labels differently."""
+        self.run = run
+        self._check_count()
+        self._check_shifts()
+        fields = (run.job.qnslabel_list, run.job.qnsformat_list)
+        if fields != self._user_fields:
+            self._user_fields, self.labels, self._quantities = fields, {}, {}
+            vars(self).pop("columns", None)
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        declared = self._definition.fields or []
+        names, formats = self._user_fields
+        if names:
+            own = [Field.named(*pair) for pair in zip(names, formats or [""] * len(names), strict=True)]
+            keep = set(QUANTITIES) - {field.name for field in own}
+            declared = [field for field in declared if field.name in keep] + own
+            declared.sort(key=lambda field: QUANTITIES.index(field.name) if field.name in QUANTITIES else 3)
+        return match_columns(declared, _core.sample_states(os.fsencode(self.path), _SAMPLE_ROWS), self.j_name)
+
+    def label_names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def declared_column(self, place: int) -> str | None:
+        named = (column.name for column in self.columns if column.index == place and not column.doubtful)
+        return next((name for name in named if name != f"column{place + 1}"), None)
+
+    def _aliases(self) -> Mapping[str, str]:
+        return {column.full_name: column.name for column in self.columns}
+
+    def _index(self, name: str) -> int:
+        column = next(column for column in self.columns if column.name == name)
+        if column.index is None or column.doubtful:
+            cause = "the rows lack it" if column.index is None else "it is not certain which column holds it"
+            raise InputError(
+                f"{self.path}: the job uses '{name}', but {cause}; name the columns after J with QNslabel"
+            )
+        return column.index
+
+    def load_labels(self, names: Iterable[str]) -> None:
+        """Read these labels in one pass. A name that is unknown or in doubt fails only when it is used."""
+        self._load_columns({self.find(name) for name in names} - set(self.labels))
+
+    def _load_columns(self, wanted: Container[str | None]) -> None:
+        columns = {
+            column.index: column
+            for column in self.columns
+            if column.name in wanted and column.index is not None and not column.doubtful
+        }
+        labels = self._read([], list(columns))[5] if columns else []
+        for column, (codes, texts) in zip(columns.values(), labels, strict=True):
+            self.labels[column.name] = Label(codes, texts, column.format)
+
+    def _load(self, name: str) -> Label:
+        if name not in self.labels:
+            self._index(name)  # It says why, if the column cannot be used.
+            self._load_columns({name})
+        self._check_widths()
+        return self.labels[name]
+
+    def quantity(self, name: str) -> Floats | None:
+        if not any(column.name == name and column.index is not None for column in self.columns):
+            return None
+        if name not in self._quantities:
+            self._quantities[name] = self._read([self._index(name)], [])[4][0]
+        self._check_widths()
+        return self._quantities[name]
+
+    def lifetime_column(self) -> tuple[int, bool]:
+        """Return where lifetimes go in a row, and whether they replace what is there."""
+        places = {column.name: column.index for column in self.columns if column.index is not None}
+        place = places.get("tau", CERTAIN_COLUMNS + (places.get("unc") == CERTAIN_COLUMNS))
+        if "tau" in places or place > CERTAIN_COLUMNS:
+            self._count_widths()
+        return place, "tau" in places
+
+    def frame(self, lifetimes: Floats) -> pd.DataFrame:
+        import pandas as pd
+
+        present = {c.index: c.full_name for c in self.columns if c.index is not None and c.name != "tau"}
+        labels = self._read([], list(present))[5] if present else []
+        g = self.g.astype(np.int64) if (self.g % 1 == 0).all() else self.g
+        columns = {"ID": self.ids, "E": self.energy, "gtot": g, self.j_name: self.j}
+        columns |= {
+            name: Label(*label).column() for name, label in zip(present.values(), labels, strict=True)
+        }
+        frame = pd.DataFrame(columns)
+        frame.insert(self.lifetime_column()[0], "tau", lifetimes)
+        return frame

@@ -1,0 +1,165 @@
+"""A value for each state, for non-LTE: a file of ids and values, or a column of a states file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from pyexocross._base.errors import InputError
+from pyexocross._base.text import Row, field_number, number_or_none, read_text, split_row, text_rows
+from pyexocross._base.types import Floats
+from pyexocross._model.states import States, label_value
+
+from .exomol.columns import CERTAIN_COLUMNS
+
+_ID_NAMES = {"id", "i", "state", "stateid", "stateindex", "statenumber", "index", "uid"}
+# What a column of values may be called: for the model that is meant, and then for either.
+VALUE_NAMES = {
+    "population": ("pop", "population", "populations"),
+    "density": ("nvib", "density", "densities", "vibdensity", "vibrationaldensity"),
+}
+_GENERAL_NAMES = ("value", "weight", "fraction", "n", "f")
+_SAME_ENERGY = 1e-3  # cm-1
+
+
+def _plain(name: str) -> str:
+    """Drop a unit in brackets, case, and all but letters and digits."""
+    return re.sub(r"[(\[].*|[^a-z0-9]", "", name.lower())
+
+
+def _header(text: str, first: Row) -> tuple[int, list[str]] | None:
+    """Return the last line above the first row that names each of its fields, even as a comment."""
+    above = list(enumerate(text.split("\n", first[0] - 1)[:-1], 1))
+    for line, row in reversed(above):
+        row = row.lstrip("#!% \t")
+        for names in (split_row(row), [cell.strip() for cell in re.split(r"[,;\t]", row)]):
+            if len(names) == len(first[1]) and all(number_or_none(name) is None for name in names):
+                return line, names
+    return None
+
+
+def _named_columns(path: Path, line: int, names: list[str], what: str) -> tuple[int, int] | None:
+    """Return the places of the id and the value, or None if the names do not tell."""
+    plain = list(map(_plain, names))
+    ids = [place for place, name in enumerate(plain) if name in _ID_NAMES]
+    others = [name for kind, own in VALUE_NAMES.items() if kind != what for name in own]
+    found = (
+        [place for place, name in enumerate(plain) if name in known]
+        for known in (VALUE_NAMES[what], others, _GENERAL_NAMES)
+    )
+    values = next(filter(None, found), [])
+    if len(names) == 2:
+        return (1, 0) if ids == [1] or (values == [0] and not ids and plain[0] != "n") else (0, 1)
+    # An unnamed or a plain index beside the id is what a data frame leaves.
+    ids = [place for place in ids if plain[place] not in ("index", "i")] or ids
+    if len(ids) > 1 or len(values) > 1:
+        both = " and ".join(names[place] for place in (ids if len(ids) > 1 else values))
+        raise InputError(f"{path}, line {line}: {both} could each be meant; keep one")
+    return (ids[0], values[0]) if ids and values else None
+
+
+def _repeats_states(rows: Sequence[Row], states: States) -> bool:
+    """Whether the rows begin as those of the states file: the id, and then that state's energy."""
+    for _, fields in (rows[0], rows[-1]):
+        state, energy = map(number_or_none, (*fields, "")[:2])
+        own = states.energy[states.ids == state]
+        if (
+            len(fields) <= CERTAIN_COLUMNS
+            or energy is None
+            or not own.size
+            or abs(own[0] - energy) > _SAME_ENERGY
+        ):
+            return False
+    return True
+
+
+def _columns(path: Path, text: str, rows: Sequence[Row], states: States, what: str) -> tuple[int, int]:
+    line, first = rows[0]
+    header = _header(text, rows[0])
+    if header and (named := _named_columns(path, *header, what)):
+        return named
+    if len(first) <= 2:
+        return 0, 1
+    if not _repeats_states(rows, states):
+        raise InputError(
+            f"{path}, line {line}: {len(first)} fields, not a state id and a value. Give a header that names the "
+            f"columns id and {VALUE_NAMES[what][0]}; with decimal commas, separate by ';'"
+        )
+    name = states.declared_column(len(first) - 1)
+    if name and _plain(name) not in VALUE_NAMES[what] and _is_copy_of(rows, states, name):
+        raise InputError(
+            f"{path}, line {line}: the last column is the states' own {name}; add one for the {what}"
+        )
+    return 0, len(first) - 1
+
+
+def _is_copy_of(rows: Sequence[Row], states: States, name: str) -> bool:
+    label = states.label(name)
+    own = dict(zip(states.ids.tolist(), label.codes.tolist(), strict=True))
+    codes = [(own.get(number_or_none(fields[0])), fields[-1]) for _, fields in rows]
+    return all(code is not None and label.values[code] == label_value(text) for code, text in codes)
+
+
+def read_state_values(path: Path, states: States, what: str, say: Callable[[str], None]) -> Floats:
+    """Return each state's population or density (``what``), which is 0 if the file does not list it."""
+    text = read_text(path)
+    rows = list(text_rows(text))
+    id_place, value_place = _columns(path, text, rows, states, what) if rows else (0, 1)
+    if (id_place, value_place) != (0, 1):
+        say(f"{path}: the state's id is in column {id_place + 1}, and its {what} in column {value_place + 1}")
+    listed: dict[int, tuple[int, float]] = {}
+    for line, fields in rows:
+        whole = field_number(path, line, fields, id_place, "state id")
+        value = field_number(path, line, fields, value_place, "population")
+        state = int(fields[id_place]) if fields[id_place].isdigit() else int(whole)
+        if len(fields) != len(rows[0][1]):
+            raise InputError(
+                f"{path}, line {line}: {len(fields)} fields, where the first row has {len(rows[0][1])}; with decimal commas, separate by ';'"
+            )
+        if whole % 1 or not 0 <= state < 10**18:
+            raise InputError(f"{path}, line {line}: '{fields[id_place]}' is not a state id")
+        if value < 0:
+            raise InputError(f"{path}, line {line}: the value {value:g} is negative")
+        if state in listed:
+            raise InputError(f"{path}, line {line}: state {state} is repeated from line {listed[state][0]}")
+        listed[state] = line, value
+    ids = np.array(list(listed), dtype=np.int64)
+    order = np.argsort(states.ids)
+    found = order[np.searchsorted(states.ids, ids, sorter=order).clip(max=len(states) - 1)]
+    if (unknown := ids[states.ids[found] != ids]).size:
+        raise InputError(
+            f"{path}, line {listed[int(unknown[0])][0]}: state {unknown[0]} is not in {states.origin}"
+        )
+    values = np.zeros(len(states))
+    values[found] = [value for _, value in listed.values()]
+    if not values.any():
+        where = f", lines {rows[0][0]} to {rows[-1][0]}" if rows else ""
+        raise InputError(f"{path}{where}: the values sum to zero")
+    return values
+
+
+def usual_column(states: States, what: str) -> str | None:
+    """Return the label of the states that is called as populations or densities are."""
+    return next((name for name in states.label_names() if _plain(name) in VALUE_NAMES[what]), None)
+
+
+def column_values(states: States, name: str) -> Floats:
+    """Return a column of the list's own states, with 0 where it is NaN."""
+    label = states.label(name)
+    unusable = np.array(
+        [
+            value is not None and not (isinstance(value, float) and 0 <= value < np.inf)
+            for value in label.values
+        ]
+    )
+    if (rows := np.flatnonzero(unusable[label.codes])).size:
+        raise InputError(
+            f"{states.origin}: state {states.ids[rows[0]]} has the {name} '{label.texts[label.codes[rows[0]]]}', which is no number from 0 up"
+        )
+    values = np.nan_to_num(label.numbers())
+    if not values.any():
+        raise InputError(f"{states.origin}: the values of {name} sum to zero")
+    return values

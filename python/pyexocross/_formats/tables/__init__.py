@@ -1,0 +1,1 @@
+"""Opacity tables, as other codes read them."""

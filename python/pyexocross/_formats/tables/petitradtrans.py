@@ -1,0 +1,100 @@
+"""The grid on which petitRADTRANS combines tables, and the names by which it finds them."""
+
+from __future__ import annotations
+
+import math
+import re
+from itertools import groupby
+
+import numpy as np
+
+from pyexocross._base.types import Floats
+from pyexocross._model.species import atoms_of, charge_of
+
+RESOLVING_POWER = 1e6
+_FIRST_MICRONS = 0.11
+_MIXTURE = "-NatAbund"
+
+
+def points_in_a_band(resolving_power: float) -> int:
+    return max(int(RESOLVING_POWER / resolving_power), 1)
+
+
+def _wavelengths(first: int, last: int) -> Floats:
+    """Return the points 0.11 exp(k / R) um, from k = first to last, with petitRADTRANS's own rounding.
+
+    It multiplies each point by exp(1 / R) to get the next, which drifts from the closed form by up to
+    3e-10, and it matches the points of two tables to 1e-12.
+    """
+    factors = np.full(max(last, 0) + 1, math.exp(1 / RESOLVING_POWER))
+    factors[0] = _FIRST_MICRONS
+    own = np.cumprod(factors, out=factors)
+    shorter = _FIRST_MICRONS * np.exp(np.arange(first, min(last + 1, 0)) / RESOLVING_POWER)
+    return np.concatenate([shorter, own[max(first, 0) : max(last + 1, 0)]])
+
+
+def grid(low: float, high: float, band: int = 1) -> Floats:
+    """Return the rising wavenumbers that cover a range with whole bands of so many points."""
+    shortest, longest = (RESOLVING_POWER * math.log(1e4 / end / _FIRST_MICRONS) for end in (high, low))
+    # One band more at each end allows for the drift; the points themselves then decide.
+    first, last = band * (math.floor(shortest / band) - 1), band * (math.ceil(longest / band) + 1)
+    points = 1e4 / _wavelengths(first, last)[::-1]
+    edges = points[::band]
+    below, above = np.searchsorted(edges, low, "right") - 1, np.searchsorted(edges, high)
+    return points[band * below : band * above + 1]
+
+
+def _groups(formula: str) -> list[tuple[str, str]]:
+    """Return the symbol and the count, which may be empty, of each part of ``CH3Cl`` or ``1H2-16O``."""
+    return re.findall(r"([A-Z][a-z]?)(\d*)", formula)
+
+
+def _main_isotope(symbol: str) -> str:
+    import periodictable
+
+    isotopes = periodictable.elements.symbol(symbol)
+    return str(max(isotopes, key=lambda isotope: isotope.abundance).isotope)
+
+
+def _charge_ending(charge: int, plus: str, minus: str) -> str:
+    count = abs(charge) if abs(charge) > 1 else ""
+    return f"_{count}{plus if charge > 0 else minus}" if charge else ""
+
+
+def _uncharged_name(species: str) -> str:
+    formula = re.sub(r"^(cis|trans)-|(_p+|_m|\+)$", "", species)
+    if atoms_of(formula) and all(mass_number for mass_number, _ in atoms_of(formula)):
+        return formula
+    if charge_of(species):  # Asked for `Li+`, petitRADTRANS looks for the main isotope.
+        return "-".join(_main_isotope(symbol) + symbol + count for symbol, count in _groups(formula))
+    return "-".join(symbol + count for symbol, count in _groups(formula)) + _MIXTURE
+
+
+def is_formula(species: str) -> bool:
+    """Say whether the name is an isotopologue like ``1H2-16O``, or a natural mixture like ``H2O``."""
+    import periodictable
+
+    spelt = re.fullmatch(r"((cis|trans)-)?(\d*[A-Z][a-z]?\d*-?)+(_p+|_m|\+)?", species)
+    elements = {element.symbol for element in periodictable.elements}
+    return bool(spelt) and all(symbol in elements for symbol, _ in _groups(species))
+
+
+def file_stem(species: str, dataset: str) -> str:
+    """Return the part of the name before the resolving power."""
+    # It has no names for isomers, and takes only letters, digits and single hyphens in a source.
+    isomer = re.match(r"cis|trans", species)
+    if isomer and isomer[0] not in dataset.lower():
+        dataset = f"{dataset}-{isomer[0]}"
+    source = "-".join(re.findall(r"[A-Za-z0-9]+", dataset))
+    return f"{_uncharged_name(species)}{_charge_ending(charge_of(species), 'p', 'm')}__{source}"
+
+
+def folder(species: str, correlated: bool) -> str:
+    """Return the folder in which petitRADTRANS looks for the table."""
+    name, charge = _uncharged_name(species), _charge_ending(charge_of(species), "+", "-")
+    formula = ""
+    for symbol, neighbours in groupby(_groups(name.removesuffix(_MIXTURE)), key=lambda group: group[0]):
+        atoms = sum(int(count or 1) for _, count in neighbours)
+        formula += f"{symbol}{atoms if atoms > 1 else ''}"
+    kind = "correlated_k" if correlated else "line_by_line"
+    return f"input_data/opacities/lines/{kind}/{formula}{charge}/{name}{charge}"

@@ -1,1 +1,0 @@
-"""The databases. Nothing outside this package knows how any of them stores its lines."""

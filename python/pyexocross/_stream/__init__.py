@@ -1,0 +1,1 @@
+"""The pass over the lines: caches, clusters and checkpoints."""

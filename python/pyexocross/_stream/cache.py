@@ -1,0 +1,144 @@
+"""The line cache: where entries live, when they are stale, and how they are written safely."""
+
+from __future__ import annotations
+
+import contextlib
+import fcntl
+import hashlib
+import itertools
+import json
+import os
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pyexocross import _core
+from pyexocross._base.context import Run
+from pyexocross._base.errors import DamagedStoreError
+from pyexocross._base.files import safe_name, whole_file
+from pyexocross._base.temporary import has_owner, remove_abandoned, temporary_name
+from pyexocross._job.options import Job
+
+LINES_SUFFIX = f".v{_core.Store.FORMAT_VERSION}.pxlines"
+STATES_SUFFIX = ".v1.pxstates"
+_PATTERNS = ("*.pxlines", "*.pxstates")
+
+
+def default_folder() -> Path:
+    import platformdirs
+
+    return Path(platformdirs.user_cache_dir("pyexocross"))
+
+
+def folder_of(job: Job) -> Path | None:
+    if job.cache == "none":
+        return None
+    return job.cache_dir or (default_folder() if job.cache == "disk" else None)
+
+
+def stamp(paths: Iterable[Path]) -> list[list[int]]:
+    """Describe files so that any edit shows, even one that restores the size and the date."""
+    return [[s.st_size, s.st_mtime_ns, s.st_ctime_ns] for s in map(Path.stat, paths)]
+
+
+def entry_name(source: Path, identity: object, suffix: str) -> str:
+    digest = hashlib.sha256(json.dumps([str(source.resolve()), identity]).encode()).hexdigest()
+    return f"{safe_name(source.name)[:60]}.{digest[:16]}{suffix}"
+
+
+def open_entry(run: Run, path: Path, current: list[list[int]]) -> _core.Store | None:
+    """Return the entry if it is there, whole, and made from the source as it is now."""
+    try:
+        store = _core.Store.open(os.fsencode(path))
+    except DamagedStoreError as error:
+        run.warn(f"{error}; rebuilding this cache entry")
+        return None
+    except OSError:
+        return None
+    return store if json.loads(store.note)["stamp"] == current else None
+
+
+def _remove_abandoned(folder: Path) -> None:
+    remove_abandoned(folder)
+    # Earlier releases name no owner, and go by a lock that the system drops if the writer is killed.
+    for path in itertools.filterfalse(has_owner, folder.glob(".*.pxlines.*.tmp")):
+        with contextlib.suppress(OSError), path.open("r+b") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            if path.stat().st_size:
+                path.unlink()
+
+
+@contextlib.contextmanager
+def new_entry(run: Run, path: Path) -> Iterator[_core.Store | None]:
+    """Yield a store that becomes the entry once it is finished. A cache that fails stops no job."""
+
+    def give_up(cause: object) -> None:
+        run.warn(f"{path.parent}: the line cache cannot be written ({cause}); going on without it")
+
+    temporary = temporary_name(path)
+    with contextlib.ExitStack() as stack:
+        store = None
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            _remove_abandoned(path.parent)
+            file = stack.enter_context(temporary.open("x+b"))
+            stack.callback(temporary.unlink, missing_ok=True)
+            with contextlib.suppress(OSError):  # Some network file systems have no locks.
+                fcntl.flock(file, fcntl.LOCK_EX)
+            store = _core.Store.create(file.fileno(), os.fsencode(path))
+        except OSError as error:
+            give_up(error.strerror)
+        yield store
+        if store is not None and store.failure:
+            give_up(os.strerror(store.failure))
+        elif store is not None:
+            try:
+                temporary.replace(path)
+            except OSError as error:
+                give_up(error.strerror)
+
+
+def state_arrays(run: Run, source: Path, current: list[list[int]], read: Callable[[], Any]) -> Any:
+    """Return the id, energy, g and J of a states file, through the cache if there is one."""
+    folder = folder_of(run.job)
+    if folder is None:
+        return read()
+    path = folder / entry_name(source, None, STATES_SUFFIX)
+    names = ("id", "energy", "g", "j")
+    if path.exists() and not run.job.refresh:
+        try:
+            with path.open("rb") as file, np.load(file) as saved:
+                if saved["stamp"].tolist() == current:
+                    return [saved[name] for name in names]
+        except Exception as error:  # A damaged archive fails in many ways.
+            run.warn(f"{path}: damaged ({error}); rebuilding this cache entry")
+    arrays = read()
+    with contextlib.suppress(OSError), whole_file(path) as new:
+        np.savez(new, stamp=current, **dict(zip(names, arrays, strict=True)))
+    return arrays
+
+
+def describe(folder: Path) -> list[str]:
+    rows = []
+    for path in sorted(folder.glob(_PATTERNS[0])):
+        try:
+            note = json.loads(_core.Store.open(os.fsencode(path)).note)
+        except DamagedStoreError:
+            rows.append(f"damaged  {path}")
+            continue
+        sources = [Path(name) for name in note["sources"]]
+        fresh = all(source.exists() for source in sources) and stamp(sources) == note["stamp"]
+        lines, size = note["report"]["lines"], path.stat().st_size / 1e6
+        rows.append(f"{'current' if fresh else 'stale':8} {lines:15,} lines {size:10.1f} MB  {sources[0]}")
+    return rows
+
+
+def clear(folder: Path) -> int:
+    """Delete the entries, and nothing else that the folder may hold."""
+    _remove_abandoned(folder)
+    entries = [path for pattern in _PATTERNS for path in folder.glob(pattern)]
+    for path in entries:
+        path.unlink(missing_ok=True)
+    return len(entries)

@@ -1,0 +1,148 @@
+"""A folder with one file for each finished unit, from which a killed run resumes."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Set
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from pyexocross._base.context import Run
+from pyexocross._base.errors import InputError
+from pyexocross._base.files import whole_file
+from pyexocross._formats.reader import LineList
+from pyexocross._job.corrections import corrections_for
+from pyexocross._job.options import OPTIONS, Job
+
+from .reading import Partial, Report
+
+FORMAT_VERSION = 1
+_MANIFEST = "checkpoint.json"
+# Among the settings, so that an earlier release refuses to add its own sums.
+_CORRECTED = "corrections"
+
+
+def _describe_job(job: Job, source: LineList) -> dict[str, str]:
+    """Name every setting that can change a number. Defaults are left out, so new options can join."""
+    settings = {"functions": repr(job.functions), "chunk_size": repr(job.chunk_size)}
+    for name, option in OPTIONS.items():
+        value = getattr(job, name)
+        if isinstance(value, np.ndarray):
+            settings[name] = hashlib.sha256(value.tobytes()).hexdigest()
+        elif option.section.changes_numbers and name not in ("path", "read_path") and value != option.default:
+            settings[name] = json.dumps(json.loads(json.dumps(value, default=str), parse_int=float))
+    settings["abundance"] = repr([source.abundance(one) for one in source.species])
+    if corrections := corrections_for(job, source):
+        settings[_CORRECTED] = "; ".join(corrections)
+    return settings
+
+
+@dataclass
+class _Manifest:
+    job: dict[str, str]
+    files: dict[str, list[int]] = field(default_factory=dict)  # the size and the date of each input
+    stages: dict[str, list[str]] = field(default_factory=dict)  # the inputs of each pass or slab
+
+
+def _read_manifest(path: Path) -> _Manifest | None:
+    if not path.exists():
+        if any(path.parent.glob("unit-*.npz")):
+            raise InputError(f"{path.parent}: {path.name} is missing, so the job of these units is unknown")
+        return None
+    try:
+        saved = json.loads(path.read_text(encoding="utf-8"))
+        version = saved["format_version"]
+        manifest = _Manifest(dict(saved["job"]), dict(saved["files"]), dict(saved.get("stages", {})))
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path}: the file is damaged; delete the folder to start again") from None
+    if version != FORMAT_VERSION:
+        raise InputError(f"{path}: format version {version} is unknown to this release")
+    return manifest
+
+
+def _changed_inputs(saved: _Manifest, files: dict[str, list[int]], stage: str) -> list[str]:
+    before = set(saved.stages.get(stage, files))
+    return [
+        *(f"{name} changed" for name in files if saved.files.get(name, files[name]) != files[name]),
+        *(f"{name} is a new input" for name in sorted(files.keys() - before)),
+        *(f"{name} is no longer an input" for name in sorted(before - files.keys())),
+    ]
+
+
+def _corrections(job: dict[str, str]) -> list[str]:
+    return list(filter(None, job.get(_CORRECTED, "").split("; ")))
+
+
+def _refuse_changes(folder: Path, changes: list[str]) -> None:
+    if changes:
+        raise InputError(
+            f"{folder}: the checkpoint is of a different job ({', '.join(changes[:5])}); "
+            "delete it, or name another folder"
+        )
+
+
+def _open_manifest(folder: Path, job: dict[str, str]) -> tuple[_Manifest, list[str]]:
+    """Return the manifest, if it is this job's, and the corrections that its sums lack."""
+    saved = _read_manifest(folder / _MANIFEST) or _Manifest(job)
+    missed = [name for name in _corrections(job) if name not in _corrections(saved.job)]
+    # A correction may itself have changed the abundances.
+    excused = (_CORRECTED, "abundance") if missed else ()
+    changed = (name for name in sorted(saved.job | job) if saved.job.get(name) != job.get(name))
+    _refuse_changes(folder, [f"{name} changed" for name in changed if name not in excused])
+    return saved, missed
+
+
+def check_settings(job: Job, source: LineList, folder: Path) -> None:
+    """Refuse a checkpoint that was made with other settings."""
+    _open_manifest(folder, _describe_job(job, source))
+
+
+class Checkpoint:
+    """The manifest describes the job; each pass, and each slab of a table, adds its input files."""
+
+    def __init__(self, run: Run, source: LineList, folder: Path, stage: str, line_files: Set[Path]) -> None:
+        job = _describe_job(run.job, source)
+        files = {
+            str(path.resolve()): [path.stat().st_size, path.stat().st_mtime_ns] for path in source.inputs
+        }
+        saved, missed = _open_manifest(folder, job)
+        # The first release did not list each stage's inputs, and chose among copies and broadening files otherwise.
+        others = {str(path.resolve()) for path in source.inputs - line_files}
+        if saved.files and not saved.stages and not missed and (new := sorted(others - saved.files.keys())):
+            _refuse_changes(folder, [f"{name} is a new input" for name in new])
+        if missed:
+            run.warn(
+                f"{folder}: the checkpoint's sums predate a correction to {' and to '.join(missed)}, so all "
+                "units are computed again; compute again any result that came from it"
+            )
+            saved = _Manifest(job)
+        _refuse_changes(folder, _changed_inputs(saved, files, stage))
+        saved.files |= files
+        saved.stages.setdefault(stage, sorted(files))
+        with whole_file(folder / _MANIFEST) as file:
+            file.write(json.dumps({"format_version": FORMAT_VERSION} | asdict(saved), indent=1).encode())
+        # Corrected units have other names, so that earlier ones can never be taken for them.
+        self._folder, self._prefix = folder, " ".join([*_corrections(job), stage])
+
+    def _path(self, unit: str) -> Path:
+        return self._folder / f"unit-{hashlib.sha256(f'{self._prefix} {unit}'.encode()).hexdigest()[:24]}.npz"
+
+    def load(self, unit: str) -> tuple[Report, list[Partial]] | None:
+        """Return a finished unit, or None if it is missing or damaged."""
+        try:
+            with self._path(unit).open("rb") as file, np.load(file) as saved:
+                report, count = json.loads(str(saved["report"]))
+                return report, [
+                    {key.partition("/")[2]: saved[key] for key in saved.files if key.startswith(f"{i}/")}
+                    for i in range(count)
+                ]
+        except Exception:  # A damaged archive fails in many ways.
+            return None
+
+    def save(self, unit: str, report: Report, partials: list[Partial]) -> None:
+        arrays = {f"{i}/{key}": value for i, partial in enumerate(partials) for key, value in partial.items()}
+        with whole_file(self._path(unit), tidy=False) as file:
+            np.savez(file, report=json.dumps([report, len(partials)]), **arrays)
