@@ -76,7 +76,7 @@ class CudaDevice final : public Device {
     receive(lines_, out);
   }
 
-  void load_sources(std::size_t offset, const std::vector<Source>& sources) override {
+  void load_sources(std::size_t offset, const std::vector<DeviceLine>& sources) override {
     sources_.send(sources, offset);
   }
 
@@ -96,7 +96,7 @@ class CudaDevice final : public Device {
   int device_ = 0, lines_ = 0;
   DeviceArray<double> amplitude_, energy_, wavenumber_, weight_, out_;
   DeviceArray<std::uint32_t> upper_, lower_;
-  DeviceArray<Source> sources_;
+  DeviceArray<DeviceLine> sources_;
   DeviceArray<Shape> shapes_;
   DeviceArray<Tile> tiles_;
   DeviceArray<Span> spans_;

@@ -45,7 +45,7 @@ extern "C" __global__ void __launch_bounds__(px::kTileThreads)
   if (threadIdx.x == 0) out[blockIdx.x] = sums[0];
 }
 
-static __device__ __forceinline__ double contribution(const px::Shape& shape, const px::Source& source,
+static __device__ __forceinline__ double contribution(const px::Shape& shape, const px::DeviceLine& source,
                                                       const px::Target& target) {
   if (target.index >= 0 && (target.index < source.first || target.index >= source.last)) return 0;
   const double d = (target.origin - source.origin) + (target.offset - source.offset);
@@ -63,9 +63,9 @@ static __device__ __forceinline__ double contribution(const px::Shape& shape, co
 // out the sources that the block has staged in shared memory.
 extern "C" __global__ void __launch_bounds__(px::kTileThreads, 2)
     px_accumulate(const px::Shape* shapes, const px::Tile* tiles, const px::Span* spans,
-                  const px::Target* targets, const px::Source* sources, double* out) {
+                  const px::Target* targets, const px::DeviceLine* sources, double* out) {
   constexpr int kDepth = px::kTileThreads / px::kTileTargets;
-  __shared__ px::Source staged[px::kTileThreads];
+  __shared__ px::DeviceLine staged[px::kTileThreads];
   __shared__ double sums[px::kTileThreads];
   const px::Tile tile = tiles[blockIdx.x];
   const int thread = threadIdx.x, column = thread % px::kTileTargets, row = thread / px::kTileTargets;

@@ -1,7 +1,7 @@
 // The consumers of a pass, and the summation on plain arrays.
 #include "bindings.h"
 #include "consumers/decay.h"
-#include "consumers/plan.h"
+#include "consumers/held_lines.h"
 #include "consumers/sorted_lines.h"
 #include "interrupt.h"
 
@@ -27,17 +27,17 @@ void bind_consumers(py::module_& module) {
 
   const auto main_thread =
       py::module_::import("threading").attr("main_thread")().attr("ident").cast<unsigned long>();
-  py::class_<Plan, Consumer>(module, "Plan")
+  py::class_<HeldLines, Consumer>(module, "HeldLines")
       .def(py::init<Model, Device*>(), py::keep_alive<1, 3>())
-      .def_property_readonly("counts", &Plan::counts)
+      .def_property_readonly("counts", &HeldLines::counts)
       .def(
           "run",
-          [main_thread](const Plan& plan, std::shared_ptr<Population> population, double pressure, Output out,
-                        int threads) {
-            require_size(out, plan.grid_size());
+          [main_thread](const HeldLines& lines, std::shared_ptr<Population> population, double pressure,
+                        Output out, int threads) {
+            require_size(out, lines.grid_size());
             double* values = out.mutable_data();
             return interruptible(main_thread, threads, [&](Control& control) {
-              return plan.run(population, pressure, values, control);
+              return lines.run(population, pressure, values, control);
             });
           },
           py::arg(), py::arg(), py::arg().noconvert(), py::arg());
@@ -75,7 +75,7 @@ void bind_consumers(py::module_& module) {
                                 Array<double> strength, Array<double> alpha, Array<double> gamma,
                                 Device* device, const Control& control) {
     for (const auto* column : {&strength, &alpha, &gamma}) require_size(*column, centre.size());
-    const Sources lines{
+    const LineColumns lines{
         centre.data(), strength.data(), alpha.data(), gamma.data(), std::size_t(centre.size()), 0};
     Buffer<double> out(grid.size());
     const bool undersampled =

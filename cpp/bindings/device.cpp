@@ -34,7 +34,7 @@ class PythonDevice final : public Device {
             out);
   }
 
-  void load_sources(std::size_t offset, const std::vector<Source>& sources) override {
+  void load_sources(std::size_t offset, const std::vector<DeviceLine>& sources) override {
     const py::gil_scoped_acquire acquire;
     backend_.attr("load_sources")(offset, table<double>(sources));
   }

@@ -25,7 +25,7 @@ using px::kDefaultWidth;
 // The first `count` numbers of each row. With a `code`, only of the rows that start with it.
 std::vector<Row> read_table(const std::string& path, int count, std::string_view code = {},
                             bool skip_others = true) {
-  auto parse = [=](std::string_view text, px::Run<Row>& rows) {
+  auto parse = [=](std::string_view text, px::Parsed<Row>& rows) {
     px::Fields fields(text);
     std::string_view field;
     const bool wanted = code.empty() || (fields.next(field) && field == code);
@@ -40,7 +40,7 @@ std::vector<Row> read_table(const std::string& path, int count, std::string_view
   };
   std::vector<Row> table;
   px::Control control;
-  px::for_each_part<px::Run<Row>>({path}, parse, false, control, [&](px::Run<Row>& rows) {
+  px::for_each_part<px::Parsed<Row>>({path}, parse, false, control, [&](px::Parsed<Row>& rows) {
     table.insert(table.end(), rows.items.begin(), rows.items.end());
   });
   require(!table.empty(), path + ": the file has no usable rows");

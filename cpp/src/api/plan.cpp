@@ -1,4 +1,4 @@
-#include "consumers/plan.h"
+#include "consumers/held_lines.h"
 
 #include "api/cuda_device.h"
 #include "api/line_list.h"
@@ -25,7 +25,7 @@ struct Plan::Data {
   std::shared_ptr<const LineList::Data> list;
   PlanOptions options;
   std::unique_ptr<px::Device> device;
-  std::unique_ptr<px::Plan> plan;
+  std::unique_ptr<px::HeldLines> plan;
 
   void run(px::Population population, double pressure, double* out) const {
     require(out, "the output array is missing");
@@ -53,7 +53,7 @@ Plan::Plan(const LineList& lines, const double* grid, std::size_t points, const 
     model->selection.high = grid[points - 1] + reach;
     model->selection.needs_energy = options.emission;
     auto data = std::make_shared<Data>(Data{lines.data_, options, open_device(options), nullptr});
-    data->plan = std::make_unique<px::Plan>(model, data->device.get());
+    data->plan = std::make_unique<px::HeldLines>(model, data->device.get());
     px::Control control(options.threads);
     data->plan->add(list.lines, control);
     data_ = data;

@@ -4,7 +4,7 @@
 
 namespace px::rows {
 
-void Outcome::add_bad(const std::string& why, std::string_view row) {
+void RowCounts::add_bad(const std::string& why, std::string_view row) {
   if (bad++) return;
   first_bad = lines;
   cause = why + ": " + quote(row);

@@ -29,7 +29,7 @@ struct RowReport {
 namespace rows {
 
 // What became of a stretch of whole rows.
-struct Outcome {
+struct RowCounts {
   std::uint64_t lines = 0, bad = 0, first_bad = 0;
   std::string cause;
   std::vector<std::string> headings;
@@ -59,10 +59,10 @@ std::size_t padded_width(std::string_view text);
 
 // Parsed rows, one after another.
 template <class T>
-struct Run {
+struct Parsed {
   std::vector<T> items;
   void clear() { items.clear(); }
-  void prepend(const Run& other) { items.insert(items.begin(), other.items.begin(), other.items.end()); }
+  void prepend(const Parsed& other) { items.insert(items.begin(), other.items.begin(), other.items.end()); }
 };
 
 // `Part` collects parsed rows, and has clear() and prepend(const Part&).
@@ -110,7 +110,7 @@ class RowReader {
   struct Piece {
     std::string head, tail;  // up to and including the first line end; after the last
     bool ends_a_row = false;
-    rows::Outcome body;
+    rows::RowCounts body;
   };
 
   void split(Buffer<char>& text, bool starts_file, Piece& piece, Part& part) const {
@@ -126,10 +126,10 @@ class RowReader {
   }
 
   // `width_above` is that of the padded rows before `text`, or 0.
-  rows::Outcome parse_rows(std::string_view text, bool starts_file, bool has_nul, std::size_t width_above,
-                           Part& part) const {
+  rows::RowCounts parse_rows(std::string_view text, bool starts_file, bool has_nul, std::size_t width_above,
+                             Part& part) const {
     constexpr std::size_t kMostHeadings = 3;
-    rows::Outcome outcome;
+    rows::RowCounts outcome;
     if (starts_file && text.substr(0, 3) == "\xef\xbb\xbf") text.remove_prefix(3);
     outcome.width = rows::padded_width(text);
     const char* const start = text.data();
@@ -178,13 +178,13 @@ class RowReader {
   }
 
   // No option skips this: such a file is not a table at all.
-  static void too_long(rows::Outcome& outcome) {
+  static void too_long(rows::RowCounts& outcome) {
     outcome.bad = kFatal;
     outcome.first_bad = outcome.lines;
     outcome.cause = "the row is longer than the limit of " + std::to_string(kMaxRowLength) + " bytes";
   }
 
-  void account(const rows::Outcome& outcome) {
+  void account(const rows::RowCounts& outcome) {
     if (outcome.bad) {
       std::string message = path_ + ", line " + std::to_string(line_ + outcome.first_bad);
       if (first_byte_) message += " of the part from byte " + std::to_string(first_byte_);

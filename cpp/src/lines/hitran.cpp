@@ -48,8 +48,8 @@ RowReport Mentions::read(const TextSpec& spec, const RecordFormat& format, bool 
     char error_code;
   };
   struct Found {
-    Run<Fresh> fresh;
-    Run<Known> known;
+    Parsed<Fresh> fresh;
+    Parsed<Known> known;
     std::uint64_t outside = 0;
     void clear() {
       fresh.clear();

@@ -10,10 +10,10 @@ namespace px {
 namespace {
 
 struct StateRows {
-  Run<std::int64_t> ids;
-  Run<double> numbers;
-  Run<char> labels;  // each ends with '\n'
-  Run<int> widths;
+  Parsed<std::int64_t> ids;
+  Parsed<double> numbers;
+  Parsed<char> labels;  // each ends with '\n'
+  Parsed<int> widths;
   void clear() {
     widths.clear();
     ids.clear();
@@ -83,11 +83,11 @@ struct StateParser {
 [[noreturn]] void report_repeated(const std::string& path, std::int64_t id) {
   const std::string cause = "state id " + std::to_string(id) + " is given to more than one row";
   Control control;
-  auto parse = [&](std::string_view row, Run<char>&) {
+  auto parse = [&](std::string_view row, Parsed<char>&) {
     Fields fields(row);
     if (take_id(fields) == id) throw BadRow{cause};
   };
-  for_each_part<Run<char>>({path}, parse, false, control, [](Run<char>&) {});
+  for_each_part<Parsed<char>>({path}, parse, false, control, [](Parsed<char>&) {});
   throw InputError(path + ": " + cause);
 }
 
@@ -128,7 +128,7 @@ StateColumns read_states(const std::string& path, const std::vector<int>& number
 }
 
 std::vector<std::vector<std::string>> sample_states(const std::string& path, std::size_t most) {
-  using Rows = Run<std::string>;
+  using Rows = Parsed<std::string>;
   auto parse = [most](std::string_view row, Rows& rows) {
     if (rows.items.size() >= most) return;
     Fields fields(row);
@@ -192,7 +192,7 @@ void States::link(Chunk& chunk) const {
 
 void write_lifetimes(const States& states, const double* lifetimes, int column, bool replace,
                      const std::function<void(const std::string&)>& write, Control& control) {
-  auto parse = [&](std::string_view row, Run<char>& text) {
+  auto parse = [&](std::string_view row, Parsed<char>& text) {
     constexpr std::size_t kWidth = 12;
     Fields fields(row);
     const std::uint32_t state = states.row_of(take_id(fields));
@@ -213,7 +213,7 @@ void write_lifetimes(const States& states, const double* lifetimes, int column, 
     out.insert(out.end(), row.begin() + fields.position(), row.end());
     out.push_back('\n');
   };
-  for_each_part<Run<char>>({states.path()}, parse, false, control, [&](Run<char>& text) {
+  for_each_part<Parsed<char>>({states.path()}, parse, false, control, [&](Parsed<char>& text) {
     write(std::string(text.items.begin(), text.items.end()));
   });
 }

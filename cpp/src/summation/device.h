@@ -31,7 +31,7 @@ class Device {
   virtual void intensities(IntensityMode mode, double c2_over_t, const double* weight, std::size_t states,
                            double* out) = 0;
   // Puts sources at `offset` in the device's table. Those before stay, for the next pressures.
-  virtual void load_sources(std::size_t offset, const std::vector<Source>& sources) = 0;
+  virtual void load_sources(std::size_t offset, const std::vector<DeviceLine>& sources) = 0;
   // One sum for each target.
   virtual void accumulate(const Work& work, double* out) = 0;
 

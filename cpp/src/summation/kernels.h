@@ -10,7 +10,7 @@
 
 namespace px {
 
-struct Sources {
+struct LineColumns {
   const double *centre, *strength, *alpha, *gamma;
   std::size_t count;
   double shift;  // taken from each centre
@@ -44,9 +44,9 @@ struct Proxies {
 struct SummationKernels {
   int lanes;
   // Adds every source's profile to every target. With `cut`, only within the shape's cut-off.
-  void (*add_profiles)(const Shape& shape, const Sources& sources, const Targets& targets, bool cut,
+  void (*add_profiles)(const Shape& shape, const LineColumns& sources, const Targets& targets, bool cut,
                        bool reaches_core, double* out);
-  void (*line_moments)(const MomentLayout& layout, const Sources& lines, Range box, double* moments);
+  void (*line_moments)(const MomentLayout& layout, const LineColumns& lines, Range box, double* moments);
   // Adds the moments of a box to those of one that holds it.
   void (*lift_moments)(const MomentLayout& layout, const double* inner, Range inner_box, Range outer_box,
                        double* outer);

@@ -30,7 +30,7 @@ PX_INLINE Vec value_at(const Profile& profile, double cutoff, Vec d, Vec below, 
 
 // A lane for each target.
 template <class Profile, bool Cut>
-void add_by_targets(const Shape& shape, const Sources& in, const Targets& at, double* out) {
+void add_by_targets(const Shape& shape, const LineColumns& in, const Targets& at, double* out) {
   constexpr size_t kStrip = 256;
   for (size_t first = 0; first < at.count; first += kStrip) {
     const size_t count = std::min(kStrip, at.count - first), vectors = (count + kLanes - 1) / kLanes;
@@ -60,7 +60,7 @@ constexpr size_t kFewTargets = 16;
 // A lane for each source. The sources of a group are close together, so with them in the inner loop
 // a target takes the same branch of the profile again and again.
 template <class Profile, bool Cut>
-void add_by_sources(const Shape& shape, const Sources& in, const Targets& at, double* out) {
+void add_by_sources(const Shape& shape, const LineColumns& in, const Targets& at, double* out) {
   constexpr size_t kStrip = 16;  // vectors
   struct Line {
     Profile profile;
@@ -95,7 +95,7 @@ void add_by_sources(const Shape& shape, const Sources& in, const Targets& at, do
   }
 }
 
-void add_profiles(const Shape& shape, const Sources& in, const Targets& at, bool cut, bool reaches_core,
+void add_profiles(const Shape& shape, const LineColumns& in, const Targets& at, bool cut, bool reaches_core,
                   double* out) {
   const bool by_sources = at.count <= kFewTargets && (in.count >= 4 * kLanes || in.count > at.count);
   with_profile<Vec>(shape, reaches_core, [&](auto tag) {
@@ -121,7 +121,7 @@ struct UnitMap {
 };
 
 // A small matrix product: (strength * T_j) by T_k, summed over the lines.
-void line_moments(const MomentLayout& layout, const Sources& lines, Range box, double* moments) {
+void line_moments(const MomentLayout& layout, const LineColumns& lines, Range box, double* moments) {
   constexpr size_t kStrip = 32;  // vectors
   const UnitMap position(box), width(layout.gamma);
   Vec by_position[kStrip][kMaxOrder], by_width[kStrip][kMaxWidthOrder + 2];

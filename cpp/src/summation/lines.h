@@ -11,7 +11,7 @@ struct Lines {
 
   std::size_t size() const { return centre.size(); }
 
-  Sources view(std::size_t begin, std::size_t end) const {
+  LineColumns view(std::size_t begin, std::size_t end) const {
     return {&centre[begin], &strength[begin], &alpha[begin], &gamma[begin], end - begin, 0};
   }
 

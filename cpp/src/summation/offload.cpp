@@ -151,7 +151,7 @@ class Recorder final : public Sink {
   const Chebyshev& table_;
   std::vector<int> band_offsets_;
   size_t lines_ = 0, loaded_ = 0;
-  std::vector<Source> new_sources_;
+  std::vector<DeviceLine> new_sources_;
   std::unordered_map<std::uint64_t, int> known_proxies_;
   std::vector<Span> at_nodes_, at_points_;
   Work work_;

@@ -170,7 +170,7 @@ void Summation::add_kind(ShapeKind kind, size_t parts, const Fill& fill, const s
   });
 }
 
-bool sum_profiles(const Grid& grid, const SumSettings& settings, const Sources& lines, Device* device,
+bool sum_profiles(const Grid& grid, const SumSettings& settings, const LineColumns& lines, Device* device,
                   double* out, const Control& control) {
   Summation summation(grid, settings, device);
   const size_t batch = device ? device->batch_lines : kBatchLinesPerThread * control.threads;

@@ -48,7 +48,7 @@ class Summation {
 };
 
 // The whole sum for lines given as arrays. Checks every value, and returns `undersampled`.
-bool sum_profiles(const Grid& grid, const SumSettings& settings, const Sources& lines, Device* device,
+bool sum_profiles(const Grid& grid, const SumSettings& settings, const LineColumns& lines, Device* device,
                   double* out, const Control& control);
 
 }  // namespace px

@@ -241,7 +241,7 @@ class CpuSink final : public Sink {
   // Nodes and proxies count from an origin nearby, so that no distance loses digits to rounding.
   void add(const Shape& shape, const Group& group, Targets targets, double origin, bool cut, double* out) {
     const Band& band = *scene_.bands[group.band];
-    Sources sources = band.lines.view(group.begin, group.end);
+    LineColumns sources = band.lines.view(group.begin, group.end);
     sources.shift = origin;
     if (group.positions) {
       band.make_proxies(group.node, group.positions, group.widths, proxies_);

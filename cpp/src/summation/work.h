@@ -6,7 +6,7 @@
 namespace px {
 
 // A position is origin + offset. The source reaches the grid points [first, last).
-struct Source {
+struct DeviceLine {
   double origin, offset, strength, alpha, gamma, first, last;
 };
 

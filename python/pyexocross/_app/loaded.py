@@ -114,7 +114,7 @@ class _Keeper(Gatherer):
         self._run, self._spectrum, self.needs = run, spectrum, spectrum.needs
 
     def start(self) -> tuple[_core.Consumer, Callable[[], Partial]]:
-        self.plan = _core.Plan(self._spectrum.model, core_device(self._run))
+        self.plan = _core.HeldLines(self._spectrum.model, core_device(self._run))
         return self.plan, dict
 
     def merge(self, partial: Partial) -> None:

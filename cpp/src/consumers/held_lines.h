@@ -8,9 +8,9 @@
 
 namespace px {
 
-class Plan final : public Consumer {
+class HeldLines final : public Consumer {
  public:
-  Plan(std::shared_ptr<const SpectrumModel> model, Device* device);
+  HeldLines(std::shared_ptr<const SpectrumModel> model, Device* device);
 
   // Keeps the lines that the model selects.
   void add(const Batch& batch, Control& control) override;

@@ -1,20 +1,20 @@
-#include "consumers/plan.h"
+#include "consumers/held_lines.h"
 
 #include <algorithm>
 
 namespace px {
 
-Plan::Plan(std::shared_ptr<const SpectrumModel> model, Device* device)
+HeldLines::HeldLines(std::shared_ptr<const SpectrumModel> model, Device* device)
     : model_(std::move(model)), device_(device), selector_(model_->selection) {
   idle_.push_back(std::make_unique<CrossSections>(model_, device_));
 }
 
-void Plan::add(const Batch& batch, Control& control) {
+void HeldLines::add(const Batch& batch, Control& control) {
   for (const Chunk* chunk : selector_.apply(batch, control)) chunks_.push_back(*chunk);
 }
 
-bool Plan::run(std::shared_ptr<const Population> population, double pressure, double* out,
-               Control& control) const {
+bool HeldLines::run(std::shared_ptr<const Population> population, double pressure, double* out,
+                    Control& control) const {
   if (!(population->temperature > 0 && std::isfinite(population->temperature)))
     throw InputError("the temperature has to be a finite number above 0");
   if (!(pressure >= 0 && std::isfinite(pressure)))
