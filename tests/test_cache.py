@@ -10,11 +10,11 @@ from support import QUIET, ROOT, VOIGT, Toy, assert_within, command, compute, fi
 
 import pyexocross as px
 from pyexocross import _core
-from pyexocross._formats.exomol.reader import ExoMolList
+from pyexocross._formats.exomol.reader import ExoMolReader
 
 
 def forbid_reading(monkeypatch):
-    monkeypatch.setattr(ExoMolList, "read", lambda *_: pytest.fail("the source was read"))
+    monkeypatch.setattr(ExoMolReader, "read", lambda *_: pytest.fail("the source was read"))
 
 
 def entry():

@@ -7,7 +7,7 @@ import pytest
 from support import DATA, PAR, compute, files_in, read_par, real_data, record
 
 import pyexocross as px
-from pyexocross._model.species import _hapi
+from pyexocross._model.species import hitran_api
 
 pytestmark = pytest.mark.filterwarnings("ignore:S is written for pure:pyexocross.DataWarning")
 copied_states = pytest.mark.filterwarnings("ignore:.*copies of upper states:pyexocross.DataWarning")
@@ -36,8 +36,8 @@ def test_records_hold_the_right_values_and_hapi_reads_them(toy):
         table[["J'", 'J"', "v'"]].T,
         [toy.j[toy.upper][order], toy.j[toy.lower][order], toy.v[toy.upper][order]],
     )
-    _hapi().db_begin(str(path.parent))
-    assert np.array_equal(_hapi().getColumn(path.stem, "sw"), own["S"])
+    hitran_api().db_begin(str(path.parent))
+    assert np.array_equal(hitran_api().getColumn(path.stem, "sw"), own["S"])
 
 
 def test_what_does_not_fit_is_counted_or_refused(toy):

@@ -25,9 +25,9 @@ from support import (
 
 import pyexocross as px
 from pyexocross._formats.hitran import quanta
-from pyexocross._model.species import _hapi, hitran_isotopologues
+from pyexocross._model.species import hitran_api, hitran_isotopologues
 
-hapi = _hapi()
+hapi = hitran_api()
 EVERYTHING = {"temperatures": 296, "max_range": 1e6}
 unassigned_lines = pytest.mark.filterwarnings("ignore:.*J cannot be read:pyexocross.DataWarning")
 

@@ -21,9 +21,9 @@ from support import (
 )
 
 import pyexocross as px
-from pyexocross._model.species import _hapi
+from pyexocross._model.species import hitran_api
 
-hapi = _hapi()
+hapi = hitran_api()
 COUNT, T, P = 1500, 700, 2.0
 _rng = np.random.default_rng(0)
 

@@ -11,9 +11,9 @@ import pytest
 from support import compute, record, xsec
 
 import pyexocross as px
-from pyexocross._model.species import _hapi
+from pyexocross._model.species import hitran_api
 
-hapi = _hapi()
+hapi = hitran_api()
 
 
 def records(low, high, count=200, **more):

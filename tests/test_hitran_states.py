@@ -8,9 +8,9 @@ from scipy import constants
 from support import C2, PAR, QUIET, VOIGT, C, assert_within, compute, real_data, record, xsec
 
 import pyexocross as px
-from pyexocross._model.species import _hapi
+from pyexocross._model.species import hitran_api
 
-hapi = _hapi()
+hapi = hitran_api()
 B, OMEGA = 1.92253, 2143.27  # of CO, with which a rigid rotor gives TIPS to 0.1%
 TOO_FEW = "covers only the states that the lines mention"
 partial_states = pytest.mark.filterwarnings(

@@ -10,18 +10,16 @@ from collections.abc import Callable
 from typing import Any
 
 from pyexocross import _core
-from pyexocross._base.axis import grid_size
-from pyexocross._base.context import Run, log_path
 from pyexocross._base.errors import InputError
 from pyexocross._base.files import check_writable
 from pyexocross._base.temporary import remove_abandoned
-from pyexocross._formats.hitran.reader import HitranList
-from pyexocross._formats.reader import LineList, Needs
 from pyexocross._formats.superseded import keep_superseded
 from pyexocross._job.needs import SUMMED, Call
 from pyexocross._job.options import OPTIONS, Job
+from pyexocross._job.specs import axis_of
 from pyexocross._job.traits import traits_of
 from pyexocross._job.unused import unused_arguments
+from pyexocross._model.passes import Needs
 from pyexocross._physics.populations import Populations
 from pyexocross._products.base import Outcome, Product
 from pyexocross._products.cross_sections import CrossSections
@@ -36,19 +34,21 @@ from pyexocross._products.to_hitran import ToHitran
 from pyexocross._stream import cache
 from pyexocross._stream.checkpoint import check_settings
 from pyexocross._stream.cluster import connected, gather
+from pyexocross._stream.line_list import LineList
 from pyexocross._stream.reading import Reading, combined_needs
+from pyexocross._stream.run import Run, log_path
 
 from .opening import job_list
 from .result import COMBINED, Parameters, Result
 
 
 def _conversion(run: Run, source: LineList) -> Product:
-    target = "ExoMol" if isinstance(source, HitranList) else "HITRAN"
+    target = "ExoMol" if source.has_records else "HITRAN"
     if run.job.conversion_format not in (None, target):
         raise InputError(
             f"{source.database} converts to the {target} format, not to {run.job.conversion_format}"
         )
-    return ToExoMol(run, source) if isinstance(source, HitranList) else ToHitran(run, source)
+    return ToExoMol(run, source) if source.has_records else ToHitran(run, source)
 
 
 def _products(run: Run, source: LineList) -> dict[str, Product]:
@@ -80,7 +80,9 @@ def _parameters(job: Job, source: LineList) -> Parameters:
         "max_wnl": job.max_range,
     }
     settings |= {"predissoc_yn": "NY"[job.predissociation], "refresh_cache": job.refresh}
-    return Parameters(settings | ({"N_point": grid_size(job)} if "cross_section" in job.functions else {}))
+    return Parameters(
+        settings | ({"N_point": axis_of(job).size()} if "cross_section" in job.functions else {})
+    )
 
 
 def _result(run: Run, source: LineList, outcomes: dict[str, Outcome]) -> Result | None:
@@ -114,7 +116,7 @@ def _announce(run: Run, source: LineList) -> None:
         if value is not None and (name == "grid" or value != OPTIONS[name].default):
             run.record(f"  {name} = {value}")
     run.say(f"CPU: {run.control.threads} threads, {_core.simd_name()}")
-    if isinstance(source, HitranList) or job.abundance:
+    if source.has_records or job.abundance:
         factors = {one.slug: source.abundance(one) for one in source.species}
         natural = all(factors[one.slug] == one.natural_abundance != 1 for one in source.species)
         run.say(

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pyexocross import _core
-from pyexocross._base.context import Run
 from pyexocross._base.errors import InputError
 from pyexocross._base.types import Floats
 from pyexocross._base.units import grid_in_unit, in_unit
@@ -18,6 +17,7 @@ from pyexocross._job.needs import Call
 from pyexocross._job.unused import unused_arguments
 from pyexocross._physics.broadening import sum_settings
 from pyexocross._products.cross_sections import UNDERSAMPLED
+from pyexocross._stream.run import Run
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

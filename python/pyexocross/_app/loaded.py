@@ -10,23 +10,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pyexocross import _core
-from pyexocross._base.axis import grid_points, rising_wavenumbers, wavenumber_range
-from pyexocross._base.context import Run
 from pyexocross._base.errors import InputError
 from pyexocross._base.types import Floats, Ints
 from pyexocross._base.units import in_unit
-from pyexocross._formats.reader import LineList, Needs
 from pyexocross._gpu import core_device
 from pyexocross._job.build import gather_arguments, make_job
 from pyexocross._job.inp import Given
 from pyexocross._job.needs import BY_PRESSURE, Call
 from pyexocross._job.options import Job
+from pyexocross._job.specs import axis_of
 from pyexocross._job.traits import traits_of
 from pyexocross._job.unused import first_unmet, unused_arguments
+from pyexocross._model.passes import Needs
 from pyexocross._physics.filters import account
 from pyexocross._physics.populations import Populations, weights_from_populations
 from pyexocross._products.cross_sections import UNDERSAMPLED, Spectrum, predissociation_lifetimes
+from pyexocross._stream.line_list import LineList
 from pyexocross._stream.reading import Gatherer, Partial, read_here
+from pyexocross._stream.run import Run
 
 from .opening import job_list
 
@@ -88,7 +89,7 @@ def load(
             source.kept = {}
         low, high = 0.0, math.inf
         if not job.all_transitions and given.keys() & {"min_range", "max_range", "grid"}:
-            low, high = wavenumber_range(job)
+            low, high = axis_of(job).wavenumber_range()
         needs = Needs(
             low - (job.cutoff or 0),
             high + (job.cutoff or 0),
@@ -141,7 +142,7 @@ class Plan:
                 run.warn(message)
             self._ignores_pressure = first_unmet(BY_PRESSURE, call)
             self._populations = Populations(run, self._source)
-            self.wavenumber: Floats = rising_wavenumbers(grid_points(job), job.wn_wl_unit)[0].copy()
+            self.wavenumber: Floats = axis_of(job).wavenumbers().copy()
             lifetimes = predissociation_lifetimes(run, self._source)
             spectrum = Spectrum(
                 run,

@@ -5,12 +5,12 @@ from __future__ import annotations
 import dataclasses
 from typing import Any
 
-from pyexocross._base.context import Run
 from pyexocross._base.errors import InputError
-from pyexocross._formats.reader import LineList, Needs
-from pyexocross._formats.registry import open_files, open_list
 from pyexocross._job.options import NAMING_A_LIST, Job
 from pyexocross._job.unused import listed
+from pyexocross._model.passes import Needs
+from pyexocross._stream.line_list import LineList, open_files, open_list
+from pyexocross._stream.run import Run
 
 
 def _changed_settings(job: Job, loaded: Job) -> list[str]:
@@ -33,8 +33,7 @@ def _identity(source: LineList, with_files: bool) -> list[Any]:
 
 def _other_list(run: Run, changed: list[str]) -> LineList | None:
     """Open the list that the settings name. Return None if it proves to be the loaded one."""
-    probe = Run(dataclasses.replace(run.job, data=None, verbose=False))
-    probe.silent = True
+    probe = Run(dataclasses.replace(run.job, data=None, verbose=False), silent=True)
     named = open_list(probe)
     view = named.for_run(run)
     # A name that the reader sets aside gives the same list, and a warning that the load did not give.

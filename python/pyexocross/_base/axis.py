@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
-
-from pyexocross._job.options import Job
-from pyexocross._job.values import steps_between
 
 from .errors import InputError
 from .types import Floats
 from .units import PER_CENTIMETRE
 
 MAX_GRID_POINTS = 2_000_000_000
+DEFAULT_HIGHEST = 30000  # cm-1
+
+
+def is_narrow(low: float, high: float) -> bool:
+    """Whether these wavenumbers are a choice, and not the default range or more."""
+    return low > 0 or high < DEFAULT_HIGHEST
 
 
 def convert_axis(values: Floats, unit: str) -> Floats:
@@ -24,38 +28,56 @@ def convert_axis(values: Floats, unit: str) -> Floats:
         return PER_CENTIMETRE[unit] / values
 
 
-def axis_name(unit: str) -> str:
-    return "wavenumber" if unit == "cm-1" else "wavelength"
+def steps_between(start: float, stop: float, step: float) -> int:
+    """Count the whole steps that fit, forgiving rounding."""
+    steps = min((stop - start) / step, 1e18)
+    return math.floor(steps + 1e-9 + 4e-16 * max(abs(start), abs(stop)) / abs(step))
 
 
-def wavenumber_range(job: Job) -> tuple[float, float]:
-    ends = convert_axis(np.array([job.min_range, job.max_range], dtype=np.float64), job.wn_wl_unit)
-    return float(ends.min()), float(ends.max())
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """A range in ``unit``, and one of the four ways to put points on it."""
 
+    unit: str
+    low: float
+    high: float
+    grid: Floats | None = None
+    resolving_power: float | None = None
+    n_point: int | None = None
+    bin_size: float | None = None
 
-def grid_size(job: Job) -> int:
-    if job.grid is not None:
-        size = job.grid.size
-    elif job.resolving_power:
-        size = steps_between(0, math.log(job.max_range / job.min_range), 1 / job.resolving_power) + 1
-    else:
-        size = job.n_point or steps_between(job.min_range, job.max_range, job.bin_size or 1) + 1
-    if size > MAX_GRID_POINTS:
-        raise InputError(f"the grid would have {size:,} points; the limit is {MAX_GRID_POINTS:,}")
-    return size
+    @property
+    def name(self) -> str:
+        return "wavenumber" if self.unit == "cm-1" else "wavelength"
 
+    def wavenumber_range(self) -> tuple[float, float]:
+        ends = convert_axis(np.array([self.low, self.high], dtype=np.float64), self.unit)
+        return float(ends.min()), float(ends.max())
 
-def grid_points(job: Job) -> Floats:
-    """Return the grid in the job's unit. It rises, unless the user's own array falls."""
-    if job.grid is not None:
-        return job.grid
-    size = grid_size(job)
-    if job.resolving_power:
-        return job.min_range * np.exp(np.arange(size, dtype=np.float64) / job.resolving_power)
-    end = job.min_range + (size - 1) * job.bin_size if job.bin_size else job.max_range
-    return np.linspace(
-        job.min_range, job.max_range if math.isclose(end, job.max_range, rel_tol=1e-14) else end, size
-    )
+    def size(self) -> int:
+        if self.grid is not None:
+            size = self.grid.size
+        elif self.resolving_power:
+            size = steps_between(0, math.log(self.high / self.low), 1 / self.resolving_power) + 1
+        else:
+            size = self.n_point or steps_between(self.low, self.high, self.bin_size or 1) + 1
+        if size > MAX_GRID_POINTS:
+            raise InputError(f"the grid would have {size:,} points; the limit is {MAX_GRID_POINTS:,}")
+        return size
+
+    def points(self) -> Floats:
+        """Return the grid in the axis's unit. It rises, unless the user's own array falls."""
+        if self.grid is not None:
+            return self.grid
+        size = self.size()
+        if self.resolving_power:
+            return self.low * np.exp(np.arange(size, dtype=np.float64) / self.resolving_power)
+        end = self.low + (size - 1) * self.bin_size if self.bin_size else self.high
+        return np.linspace(self.low, self.high if math.isclose(end, self.high, rel_tol=1e-14) else end, size)
+
+    def wavenumbers(self) -> Floats:
+        """Return the grid as rising wavenumbers."""
+        return rising_wavenumbers(self.points(), self.unit)[0]
 
 
 def rising_wavenumbers(points: Floats, unit: str) -> tuple[Floats, slice]:

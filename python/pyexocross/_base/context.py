@@ -1,10 +1,8 @@
-"""What one run carries with it: threads, the log, timings, progress and staged files."""
+"""The log, warnings, progress bars, timings and threads of one job."""
 
 from __future__ import annotations
 
 import contextlib
-import datetime
-import os
 import sys
 import threading
 import time
@@ -14,11 +12,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
 from pyexocross import _core
-from pyexocross._job.options import Job
 
 from .errors import DataWarning
-from .files import Outputs, naming_errors
-from .resources import thread_count
+from .files import naming_errors
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -68,32 +64,24 @@ class Progress:
             self._bar.close()
 
 
-def log_path(job: Job) -> Path | None:
-    if job.log == "none" or (job.log == "auto" and not job.logs_path):
-        return None
-    path = job.logs_path or job.save_path / "log"
-    if "logs_path" in job.folders or path.is_dir() or not path.suffix:
-        path /= "pyexocross.log"
-    return path.with_name(f"{path.stem}__{datetime.date.today():%Y%m%d}{path.suffix}")
+class Context:
+    """What every step of a job may use: the log, warnings, progress, threads and cancelling."""
 
-
-class Run:
-    def __init__(self, job: Job) -> None:
-        self.job = job
-        self.control = _core.Control(thread_count(job))
-        self.outputs = Outputs()
+    def __init__(
+        self, threads: int, verbose: bool = False, log: Path | None = None, silent: bool = False
+    ) -> None:
+        self.control = _core.Control(threads)
         self.timing: dict[str, dict[str, float]] = {}
         self.warnings: list[str] = []
-        self.silent = False
-        self.executor: Any = None
-        self.backends: list[Any] = []  # once chosen: the GPU back end, or None
-        self.token = os.urandom(8).hex()  # tells a worker that a new run has begun
-        self.progress: Progress | None = None
+        self.inputs: set[Path] = set()  # the files that the job has read, or is about to
         self.stop = threading.Event()  # set by another thread, it cancels the work in hand
+        self._verbose, self._log_path = verbose, log
+        self._silent = silent  # Warnings are then only collected.
+        self._progress: Progress | None = None
         self._log: TextIO | None = None
 
     def __enter__(self) -> Self:
-        path = log_path(self.job)
+        path = self._log_path
         if path:
             with naming_errors(path):
                 path.parent.mkdir(parents=True, exist_ok=True)
@@ -101,7 +89,6 @@ class Run:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
-        self.outputs.discard()
         if self._log:
             with contextlib.suppress(OSError), self._log:
                 if error is not None:
@@ -116,7 +103,7 @@ class Run:
 
     def say(self, message: str) -> None:
         self.record(message)
-        if self.job.verbose:
+        if self._verbose:
             show(message)
 
     def warn(self, message: str) -> None:
@@ -124,7 +111,7 @@ class Run:
             return
         self.warnings.append(message)
         self.record(f"warning: {message}")
-        if not self.silent:
+        if not self._silent:
             warnings.warn(message, DataWarning, stacklevel=2)
 
     @contextlib.contextmanager
@@ -138,13 +125,13 @@ class Run:
     @contextlib.contextmanager
     def bar(self, title: str, total: float, unit: str = "B") -> Iterator[Progress]:
         """Only the outermost of nested bars is drawn."""
-        outer = self.progress
-        self.progress = Progress(self.job.verbose and outer is None, title, total, unit)
+        outer = self._progress
+        self._progress = Progress(self._verbose and outer is None, title, total, unit)
         try:
-            yield self.progress
+            yield self._progress
         finally:
-            self.progress.close()
-            self.progress = outer
+            self._progress.close()
+            self._progress = outer
 
     def work(self, call: Callable[[], T], tick: Callable[[float], None] | None = None) -> T:
         """Make a long call into the core on another thread, so that this one can take Ctrl-C."""

@@ -19,6 +19,11 @@ def safe_name(name: str) -> str:
     return re.sub(r"^\.|[^\w.+()=,-]", "_", name) or "_"
 
 
+def stamp(paths: Iterable[Path]) -> list[list[int]]:
+    """Describe files so that any edit shows, even one that restores the size and the date."""
+    return [[s.st_size, s.st_mtime_ns, s.st_ctime_ns] for s in map(Path.stat, paths)]
+
+
 @contextlib.contextmanager
 def naming_errors(path: Path) -> Iterator[None]:
     """Give a failed write the name of the file that it was for."""

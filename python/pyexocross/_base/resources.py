@@ -7,8 +7,6 @@ import os
 import resource
 from pathlib import Path
 
-from pyexocross._job.options import Job
-
 from .errors import InputError
 
 
@@ -18,13 +16,6 @@ def available_cores() -> int:
         quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
         cores = min(cores, -(-quota // period))
     return cores
-
-
-def thread_count(job: Job) -> int:
-    if job.threads:
-        return job.threads
-    bound = (job.ncputrans or 1) * (job.ncpufiles or 1) if job.ncputrans or job.ncpufiles else 1 << 30
-    return min(bound, available_cores())
 
 
 def require_memory(size: float, what: str, advice: str) -> None:

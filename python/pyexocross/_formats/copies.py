@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pyexocross import _core
 from pyexocross._base.errors import InputError
-from pyexocross._stream.cache import stamp
+from pyexocross._base.files import stamp
 
 _SMALL = 1 << 20  # bytes of bzip2 data that are cheap to compare in full
 _STRETCH = 1 << 16  # bytes compared at each end of a larger file

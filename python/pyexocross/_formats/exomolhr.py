@@ -7,22 +7,29 @@ import io
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pyexocross import _core
-from pyexocross._base.context import Run
+from pyexocross._base.context import Context
 from pyexocross._base.errors import InputError, MissingFileError, import_extra
 from pyexocross._base.text import COMMENT, number_or_none, read_text
 from pyexocross._base.types import Floats
-from pyexocross._model.formulas import is_other_isotopologue, is_other_molecule
-from pyexocross._model.species import Isotopologue, formula_from_name, mass_from_name
+from pyexocross._model.data_set import DataSet
+from pyexocross._model.formulas import (
+    formula_from_name,
+    is_other_isotopologue,
+    is_other_molecule,
+    mass_from_name,
+)
+from pyexocross._model.passes import Needs, Report, Unit
+from pyexocross._model.source import Location, ReadSpec
+from pyexocross._model.species import Isotopologue
 from pyexocross._model.states import Label, States
 
-from .exomol.reader import checked_mass
 from .folders import descend, visible
-from .reader import LineList, Needs, Unit
+from .reader import Reader
 from .rebuilt import Mentioned, rebuild_states
 
 if TYPE_CHECKING:
@@ -156,61 +163,66 @@ def _dataset_in_name(path: Path) -> str | None:
     return parts[-1] if follows_slug and not re.fullmatch(r"T?[\d.]+K.*", parts[-1]) else None
 
 
-class ExoMolHRList(LineList):
-    database = "ExoMolHR"
-    self_contained = True
-    cacheable = False
-
-    def __init__(self, run: Run) -> None:
-        super().__init__(run)
-        job = run.job
-        found = descend(job.read_path, [job.molecule, job.isotopologue])
-        self.folder = found.parent if found.is_file() else found
+class ExoMolHRReader(Reader):
+    def __init__(self, context: Context, where: Location, spec: ReadSpec) -> None:
+        super().__init__(context, spec)
+        found = descend(where.path, [where.molecule, where.isotopologue])
+        self._where, self._folder = where, found.parent if found.is_file() else found
         self._path = found if found.is_file() else self._find_file()
-        self.inputs.add(self._path)
         read = _read_parquet if self._path.suffix.lower() == ".parquet" else _read_csv
         frame, self._faults = read(self._path)
         frame = self._good_rows(frame.loc[:, (frame.columns != "") & ~frame.columns.duplicated()])
         slug, frame = self._choose_isotopologue(frame)
-        self.isotopologue = slug
-        in_tree = self.folder.name == slug and not is_other_molecule(self.folder.parent.name, slug)
-        self.molecule = job.molecule or (self.folder.parent.name if in_tree else formula_from_name(slug))
-        self.species = [Isotopologue(self.molecule, slug, checked_mass(run, slug, None, self._path))]
+        above = self._folder.parent.name
+        in_tree = self._folder.name == slug and not is_other_molecule(above, slug)
+        molecule = where.molecule or (above if in_tree else formula_from_name(slug))
+        mass = mass_from_name(slug)
         own = _dataset_in_name(self._path)
-        if own and job.dataset and own.lower() != job.dataset.lower():
-            run.warn(
-                f"{self._path} holds the data set {own}, not {job.dataset}; its lines are used. Check ReadPath"
+        if own and where.dataset and own.lower() != where.dataset.lower():
+            context.warn(
+                f"{self._path} holds the data set {own}, not {where.dataset}; its lines are used. Check ReadPath"
             )
-        table = self._find_partition_file(slug, own or job.dataset)
-        if partition := job.partition_file or table:
-            self.partition_files[0] = partition
+        table = self._find_partition_file(slug, own or where.dataset)
+        partition = where.partition_file or table
         parts = self._path.stem.split("__")
         named_by_table = table.stem.rpartition("__")[2] if table and not (own and len(parts) == 3) else None
-        self.dataset = job.dataset or named_by_table or (parts[-1] if len(parts) == 3 else "ExoMolHR")
         self._states, self._lines = self._convert(frame)
+        self.data = DataSet(
+            database="ExoMolHR",
+            molecule=molecule,
+            isotopologue=slug,
+            dataset=where.dataset or named_by_table or (parts[-1] if len(parts) == 3 else "ExoMolHR"),
+            folder=self._folder,
+            species=(Isotopologue(molecule, slug, mass[0] if mass else np.nan),),
+            files=frozenset([self._path]),
+            partition_files={0: partition} if partition else {},
+            self_contained=True,
+            has_line_uncertainties="uncertainty" in self._lines,
+            labels_are_columns=True,
+        )
 
     def _find_file(self) -> Path:
-        job = self.run.job
-        tables = [path for path in visible(self.folder) if path.suffix.lower() in TABLE_SUFFIXES]
-        for name in filter(None, (job.isotopologue, job.dataset)):
+        where = self._where
+        tables = [path for path in visible(self._folder) if path.suffix.lower() in TABLE_SUFFIXES]
+        for name in filter(None, (where.isotopologue, where.dataset)):
             tables = [path for path in tables if name.lower() in path.stem.lower().split("__")] or tables
         # Tables that name no isotopologue, such as the site's index, give way to those that name a fitting one.
         slugs = {path: _slug_among(path.stem.split("__")) for path in tables}
         tables = [path for path, slug in slugs.items() if slug and not self._contradiction(slug)] or tables
         if not tables:
-            raise MissingFileError(f"{self.folder}: no .csv or .parquet file")
+            raise MissingFileError(f"{self._folder}: no .csv or .parquet file")
         if len({path.stem for path in tables}) > 1:
-            self.run.warn(
-                f"{self.folder}: several line lists are here; reading {tables[-1].name}. ReadPath may name another"
+            self.context.warn(
+                f"{self._folder}: several line lists are here; reading {tables[-1].name}. ReadPath may name another"
             )
         return next(path for path in tables if path.stem == tables[-1].stem)
 
     def _contradiction(self, slug: str) -> str | None:
         """Return the name in the job that this isotopologue contradicts, if any."""
-        job = self.run.job
-        if job.isotopologue and is_other_isotopologue(job.isotopologue, slug):
-            return job.isotopologue
-        return job.molecule if job.molecule and is_other_molecule(job.molecule, slug) else None
+        where = self._where
+        if where.isotopologue and is_other_isotopologue(where.isotopologue, slug):
+            return where.isotopologue
+        return where.molecule if where.molecule and is_other_molecule(where.molecule, slug) else None
 
     def _choose_isotopologue(self, frame: pd.DataFrame) -> tuple[str, pd.DataFrame]:
         """Return the isotopologue and its rows. Lines of one species have no right answer as another's."""
@@ -219,32 +231,32 @@ class ExoMolHRList(LineList):
         in_name = _slug_among(self._path.stem.split("__"))
         fitting = [name for name in present if not self._contradiction(name)] or present
         held = in_name if in_name in fitting or not fitting else fitting[0]
-        held = held or _slug_among([self.folder.name]) or self.run.job.isotopologue
+        held = held or _slug_among([self._folder.name]) or self._where.isotopologue
         if held is None:
             raise InputError(f"{self._path}: the file's name does not give the isotopologue; name it")
         if named := self._contradiction(held):
             raise InputError(f"{self._path} holds {held}, which is not {named}; check ReadPath and the names")
         if cells is not None and len(present) > 1:
             frame = frame[cells == held]
-            if not self.run.job.isotopologue:
-                self.run.warn(
+            if not self._where.isotopologue:
+                self.context.warn(
                     f"{self._path} holds {', '.join(present)}; only the lines of {held} are used. "
                     "Isotopologue may name another"
                 )
         return held, frame
 
     def _find_partition_file(self, slug: str, dataset: str | None) -> Path | None:
-        parts = {path: path.stem.lower().split("__") for path in visible(self.folder)}
+        parts = {path: path.stem.lower().split("__") for path in visible(self._folder)}
         tables = [path for path in parts if path.suffix.lower() == ".pf" and slug.lower() in parts[path]]
         if own := [path for path in tables if dataset and dataset.lower() in parts[path]]:
             return own[0]
         if not tables:
             return None
         chosen = min(tables, key=lambda path: _dataset_in_name(path) is not None)
-        if not self.run.job.partition_file and _dataset_in_name(chosen) and (dataset or len(tables) > 1):
+        if not self._where.partition_file and _dataset_in_name(chosen) and (dataset or len(tables) > 1):
             cause = f"no .pf file is named for {dataset}" if dataset else "several .pf files are here"
-            self.run.warn(
-                f"{self.folder}: {cause}; Q is taken from {chosen.name}, and intensities go as 1/Q. "
+            self.context.warn(
+                f"{self._folder}: {cause}; Q is taken from {chosen.name}, and intensities go as 1/Q. "
                 "PartitionFile may name another"
             )
         return chosen
@@ -269,7 +281,7 @@ class ExoMolHRList(LineList):
             for line, cell in zip(frame.index[~valid], frame[name][~valid], strict=True):
                 self._faults.setdefault(int(line), f"{name} cannot be '{cell}'")
             good &= valid
-        if self._faults and (self.run.job.on_bad_line != "skip" or not good.any()):
+        if self._faults and (not self.spec.skip_bad_lines or not good.any()):
             raise InputError(_first_fault(self._path, self._faults))
         if not good.any():
             raise InputError(f"{self._path}: the file holds no lines")
@@ -313,15 +325,16 @@ class ExoMolHRList(LineList):
     def units(self, needs: Needs) -> list[Unit]:
         if needs.doppler_column or needs.lorentz_column:
             raise InputError("widths from a column need a transitions file; ExoMolHR tables have none")
-        if self.run.job.unc_filter is not None and "uncertainty" not in self._lines:
-            raise InputError(f"{self._path}: UncFilter needs the column unc")
         return [Unit(self._path, len(self._lines), divisible=False)]
+
+    def may_cache(self, needs: Needs) -> bool:
+        return False
 
     def open_pass(self, needs: Needs, consumers: list[_core.Consumer]) -> _core.Pass:
         return _core.Pass(None, len(self._states), consumers)
 
-    def read(self, into: _core.Pass, unit: Unit, needs: Needs, keep: _core.Store | None) -> dict[str, Any]:
-        report = into.read_chunk(self._lines, keep, self.run.control)
+    def read(self, into: _core.Pass, unit: Unit, needs: Needs, keep: _core.Store | None) -> Report:
+        report = into.read_chunk(self._lines, keep, self.context.control)
         if self._faults:
             report |= {"skipped": len(self._faults), "first_skipped": _first_fault(self._path, self._faults)}
         return report

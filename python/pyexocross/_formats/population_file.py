@@ -11,9 +11,7 @@ import numpy as np
 from pyexocross._base.errors import InputError
 from pyexocross._base.text import Row, field_number, number_or_none, read_text, split_row, text_rows
 from pyexocross._base.types import Floats
-from pyexocross._model.states import States, label_value
-
-from .exomol.columns import CERTAIN_COLUMNS
+from pyexocross._model.states import CERTAIN_COLUMNS, States, label_value
 
 _ID_NAMES = {"id", "i", "state", "stateid", "stateindex", "statenumber", "index", "uid"}
 # What a column of values may be called: for the model that is meant, and then for either.

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pyexocross._base.types import Flags, Floats, Ints, Rows
-from pyexocross._model.states import Label, States, joint_classes
+from pyexocross._model.states import CERTAIN_COLUMNS, Label, States, joint_classes
 
-from .exomol.columns import CERTAIN_COLUMNS
 from .levels import find_levels
 
 if TYPE_CHECKING:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from pyexocross import _core
-from pyexocross._base.context import Run
 from pyexocross._base.types import Floats
 from pyexocross._model.states import Label, format_width
+from pyexocross._stream.run import Run
 
 # The kind, width, decimals, the numbers or texts, and each row's position among the texts.
 Column = tuple[str, int, int, Any, Any]

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any, Protocol
 
 from pyexocross import _core
-from pyexocross._base.context import Run
 from pyexocross._base.errors import import_extra
 from pyexocross._base.types import Floats, Rows
+from pyexocross._stream.run import Run
 
 _ORDER = {"AUTO": ("CuPy-CUDA", "PyTorch-CUDA", "MPS"), "CUDA": ("CuPy-CUDA", "PyTorch-CUDA")}
 

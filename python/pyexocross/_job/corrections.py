@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from pyexocross._formats.reader import LineList, Needs
-from pyexocross._model.species import TIPS
+from pyexocross._model.passes import Needs
+from pyexocross._model.tips import TIPS
+from pyexocross._stream.line_list import LineList
 
 from .needs import SUMMED, Call
 from .options import Job

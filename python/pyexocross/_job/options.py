@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from pyexocross._base.axis import DEFAULT_HIGHEST
 from pyexocross._base.types import Floats
 
 from . import needs as n
@@ -168,7 +169,7 @@ class Job:
     wn_wl: str = _o(SPECTRA, _AXIS, "WnWlUnit", "`WN` or `WL`", "WN", needs=(n.OWN_AXIS,))
     wn_wl_unit: str = _o(SPECTRA, _UNIT, "WnWlUnit", "`cm-1`, `nm` or `um`", "cm-1", needs=(n.OWN_AXIS,))
     min_range: float = _o(SPECTRA, v.NOT_NEGATIVE, "Range", "In that unit", 0, needs=(n.OWN_AXIS, n.OWN_RANGE), unit=AXIS_UNIT)
-    max_range: float = _o(SPECTRA, v.POSITIVE, "Range", "In that unit", 30000, needs=(n.OWN_AXIS, n.OWN_RANGE), unit=AXIS_UNIT)
+    max_range: float = _o(SPECTRA, v.POSITIVE, "Range", "In that unit", DEFAULT_HIGHEST, needs=(n.OWN_AXIS, n.OWN_RANGE), unit=AXIS_UNIT)
     abs_emi: str = _o(SPECTRA, _SPECTRA, "Absorption/Emission", "`Ab` or `Em`", "Ab")
     unc_filter: float | None = _o(SPECTRA, v.NOT_NEGATIVE, "UncFilter(Y/N)", "The largest uncertainty in cm⁻¹", unit="1/cm")
     threshold: float | None = _o(SPECTRA, v.NOT_NEGATIVE, "Threshold(Y/N)", "The least intensity")

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from pyexocross._formats.hitran.reader import HitranList
-from pyexocross._formats.reader import LineList
+from pyexocross._stream.line_list import LineList
 
 from .needs import Traits
 
 
 def traits_of(source: LineList) -> Traits:
-    shifting = [name for name, gas in source.carried_gases().items() if gas.has_shifts]
+    shifting = [name for name, gas in source.carried_gases.items() if gas.has_shifts]
     return Traits(
         states_file=not source.self_contained,
-        records=isinstance(source, HitranList),
+        records=source.has_records,
         atomic=source.atomic,
         all_states=source.has_all_states,
         shifting_gases=(*shifting, *["default"] * ("air" in shifting)),

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from pyexocross import _core
+from pyexocross._base.axis import steps_between
 from pyexocross._base.errors import suggest
 from pyexocross._base.text import number_or_none
 from pyexocross._base.types import Floats
@@ -65,12 +66,6 @@ def whole(least: int, most: float = math.inf) -> Kind:
         return int(result)
 
     return Kind("int", convert)
-
-
-def steps_between(start: float, stop: float, step: float) -> int:
-    """Count the whole steps that fit, forgiving rounding."""
-    steps = min((stop - start) / step, 1e18)
-    return math.floor(steps + 1e-9 + 4e-16 * max(abs(start), abs(stop)) / abs(step))
 
 
 def _list_items(text: str) -> list[str]:

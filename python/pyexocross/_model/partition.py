@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
@@ -11,9 +12,9 @@ import numpy as np
 
 from pyexocross import _core
 from pyexocross._base.types import Floats
-from pyexocross._formats.partition_file import read_partition_table
 
-from .species import Isotopologue, tips, tips_name, tips_range
+from .species import Isotopologue
+from .tips import tips, tips_name, tips_range
 
 # States whose sum comes this near to Q at the table's end may stand for it beyond.
 _NEARLY_COMPLETE = 0.1
@@ -21,13 +22,14 @@ _NEARLY_COMPLETE = 0.1
 _FEWEST_ROWS, _COLDEST_SLOPE, _LOG_STEP = 50, 30.0, 0.02
 
 
-class TabulatedPartition:
-    """Q as far as somebody has tabulated it."""
+@dataclass(frozen=True, eq=False)
+class PartitionTable:
+    """Q as far as somebody has tabulated it: in a file's rows, in TIPS, or in neither."""
 
-    def __init__(self, species: Isotopologue, path: Path | None) -> None:
-        self.species, self.path = species, path
-        self.doubts: list[str] = []  # about the file, for each job that uses it
-        self.rows = read_partition_table(path, self.doubts.append) if path else None
+    species: Isotopologue
+    path: Path | None = None
+    rows: tuple[Floats, Floats] | None = None  # the rising temperatures, and Q at each
+    doubts: tuple[str, ...] = ()  # about the file, for each job that uses it
 
     @property
     def name(self) -> str:

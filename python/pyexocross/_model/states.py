@@ -18,6 +18,7 @@ from pyexocross._base.types import Flags, Floats, Ints, Rows
 if TYPE_CHECKING:
     import pandas as pd
 
+CERTAIN_COLUMNS = 4  # A table of states starts with the id, energy, degeneracy and J.
 Value = float | str | None
 
 
@@ -144,6 +145,10 @@ class States:
     def declared_column(self, place: int) -> str | None:
         """Return what the definition calls the column at this place of a row, if it names it."""
         return None
+
+    def describe_columns(self) -> dict[str, str]:
+        """Return rows for ``pyexocross info``."""
+        return {}
 
     def _aliases(self) -> Mapping[str, str]:
         pairs = (

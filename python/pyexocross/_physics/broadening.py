@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from pyexocross import _core
-from pyexocross._base.context import Run
 from pyexocross._base.errors import InputError
-from pyexocross._formats.broad_file import GasTable, read_broad_file
-from pyexocross._formats.reader import LineList
 from pyexocross._job.options import Job
+from pyexocross._model.broadening import DEFAULT_GAS
+from pyexocross._stream.line_list import LineList
+from pyexocross._stream.run import Run
 
-DEFAULT_GAS = (_core.DEFAULT_WIDTH, _core.DEFAULT_EXPONENT)  # cm-1/bar at 296 K, and the temperature exponent
+from .gas_table import GasTable, gas_table
+
 _SOURCES = {"N": _core.WidthSource.physical, "Y": _core.WidthSource.constant, "U": _core.WidthSource.column}
 # Methane in hydrogen (Hartmann et al. 2002): from each distance on, a factor and a decay length.
 _HARTMANN = ((26.0, 8.72, 12.0), (60.0, 0.0684, 393.0))
@@ -64,7 +66,7 @@ def _join(gases: Sequence[tuple[GasTable, float]]) -> list[_core.BroadeningTable
 
 
 def _gas_name(source: LineList, name: str) -> str:
-    return "air" if name.lower() == "default" and source.carried_gases() else name.lower()
+    return "air" if name.lower() == "default" and source.carried_gases else name.lower()
 
 
 def mixture(
@@ -75,7 +77,7 @@ def mixture(
     exponents: Sequence[float] = (),
 ) -> _core.Broadening:
     """Return the pressure broadening by a mixture; the user's values, if any, replace each gas's."""
-    broadening, tables, carried = _core.Broadening(), [], source.carried_gases()
+    broadening, tables, carried = _core.Broadening(), [], source.carried_gases
     for i, (name, share) in enumerate(shares):
         gas, exponent = _gas_name(source, name), exponents[i] if exponents else None
         if gammas or gas == "default":
@@ -87,11 +89,12 @@ def mixture(
         elif gas in carried:
             own = _core.CarriedGas(carried[gas].number, share, math.nan if exponent is None else exponent)
             broadening.carried_widths += [own] if share else []
-        elif path := None if carried else source.broadening_file(name):
-            source.inputs.add(path)
-            table = read_broad_file(run, source, name, path, DEFAULT_GAS)
+        elif rows := None if carried else source.broadening_rows(name):
+            table = gas_table(rows, source.states(), run.warn)
             if exponent is not None:
-                table.exponent[:] = exponent
+                table = dataclasses.replace(
+                    table, exponent=np.full(table.exponent.size, exponent, dtype=np.float64)
+                )
             tables.append((table, share))
         else:
             raise InputError(
@@ -102,7 +105,7 @@ def mixture(
 
 
 def _shifts(source: LineList, shares: Sequence[tuple[str, float]]) -> list[_core.CarriedGas]:
-    carried = source.carried_gases()
+    carried = source.carried_gases
     gases = [(carried.get(_gas_name(source, name)), share) for name, share in shares]
     return [
         _core.CarriedGas(gas.number, share, math.nan)

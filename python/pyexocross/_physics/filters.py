@@ -7,12 +7,12 @@ from collections import Counter
 import numpy as np
 
 from pyexocross import _core
-from pyexocross._base.context import Run
 from pyexocross._base.errors import InputError
 from pyexocross._base.types import Flags
-from pyexocross._formats.reader import LineList
 from pyexocross._job.values import QuantumFilter
 from pyexocross._model.states import Label, Value, label_value
+from pyexocross._stream.line_list import LineList
+from pyexocross._stream.run import Run
 
 # Reasons that the user chose, and the setting behind each.
 _CHOSEN = {
@@ -58,6 +58,8 @@ class Filters:
         if most is None:
             return
         if self._source.self_contained:
+            if not self._source.data.has_line_uncertainties:
+                raise InputError(f"{self._source.states().origin}: UncFilter needs the column unc")
             self.selection.max_uncertainty = most
             return
         states = self._source.states()
@@ -76,7 +78,7 @@ class Filters:
                 self._reasons.append(f"QNsFilter {name}")
 
     def count_missing_widths(self, broadening: _core.Broadening) -> None:
-        names = {gas.number: name for name, gas in self._source.carried_gases().items()}
+        names = {gas.number: name for name, gas in self._source.carried_gases.items()}
         self.selection.gases = list(dict.fromkeys(gas.gas for gas in broadening.carried_widths))
         self._gases = [names[number] for number in self.selection.gases]
 

@@ -8,15 +8,15 @@ import numpy as np
 
 from pyexocross import _core
 from pyexocross._app.result import Condition
-from pyexocross._base.context import Run
 from pyexocross._base.errors import InputError
 from pyexocross._base.resources import require_memory
 from pyexocross._base.types import Flags, Floats
 from pyexocross._formats.population_file import VALUE_NAMES, column_values, read_state_values, usual_column
-from pyexocross._formats.reader import LineList
 from pyexocross._job.options import Job
 from pyexocross._model.species import Isotopologue
 from pyexocross._model.states import States
+from pyexocross._stream.line_list import LineList
+from pyexocross._stream.run import Run
 
 from .vibronic import vibronic_energies
 

@@ -13,12 +13,13 @@ import numpy as np
 
 from pyexocross._app.plot import Style
 from pyexocross._app.result import Condition
-from pyexocross._base.axis import convert_axis, grid_size
-from pyexocross._base.context import Run
+from pyexocross._base.axis import convert_axis
 from pyexocross._base.files import check_writable, safe_name
-from pyexocross._formats.reader import LineList
 from pyexocross._job.options import OPTIONS, Job
+from pyexocross._job.specs import axis_of
+from pyexocross._stream.line_list import LineList
 from pyexocross._stream.reading import Gatherer, Partial, Reading
+from pyexocross._stream.run import Run
 
 
 @dataclass
@@ -133,9 +134,7 @@ def _grid_part(job: Job) -> str:
         return f"Grid{job.grid.size}"
     if job.resolving_power:
         return f"R{job.resolving_power:.10g}"
-    return (
-        f"BinSize{job.bin_size or (job.max_range - job.min_range) / (grid_size(job) - 1):.4f}{job.wn_wl_unit}"
-    )
+    return f"BinSize{job.bin_size or (job.max_range - job.min_range) / (axis_of(job).size() - 1):.4f}{job.wn_wl_unit}"
 
 
 def pack_counts(counts: Counter[str]) -> Partial:

@@ -10,26 +10,21 @@ import numpy as np
 
 from pyexocross import _core
 from pyexocross._app import plot
-from pyexocross._base.axis import (
-    axis_name,
-    convert_axis,
-    grid_points,
-    grid_size,
-    rising_wavenumbers,
-    wavenumber_range,
-)
-from pyexocross._base.context import Run
+from pyexocross._base.axis import convert_axis, rising_wavenumbers
 from pyexocross._base.resources import require_memory
 from pyexocross._base.types import Floats
-from pyexocross._formats.reader import LineList, Needs
 from pyexocross._formats.text_columns import write_pairs
 from pyexocross._gpu import core_device
 from pyexocross._job.options import Job
+from pyexocross._job.specs import axis_of
+from pyexocross._model.passes import Needs
 from pyexocross._physics.broadening import job_broadening, sum_settings
 from pyexocross._physics.filters import account
 from pyexocross._physics.populations import Populations
 from pyexocross._stream.cluster import gather
+from pyexocross._stream.line_list import LineList
 from pyexocross._stream.reading import Gatherer, Partial, Reading
+from pyexocross._stream.run import Run
 
 from .base import Outcome, Product, pack_counts, unpack_counts
 from .decay import DecaySums
@@ -81,7 +76,7 @@ class Spectrum:
         broadening = job_broadening(run, source)
         if lifetimes is not None:
             broadening.set_lifetimes(lifetimes)
-        low, high = span or wavenumber_range(job)
+        low, high = span or axis_of(job).wavenumber_range()
         if job.cutoff:
             # No pressure shift is as large as 1 cm-1 a bar; the rest allows for rounding.
             reach = job.cutoff * (1 + 1e-12) + (highest_pressure if broadening.carried_shifts else 0) + 1e-9
@@ -124,7 +119,7 @@ class CrossSectionSums(Gatherer):
         self.recipe = CrossSectionSums, (slab, lifetimes, span)
         self._run, self._populations = run, populations or Populations(run, source)
         self._pressures = summed_pressures(job)
-        points, edges = slab or (rising_wavenumbers(grid_points(job), job.wn_wl_unit)[0], None)
+        points, edges = slab or (axis_of(job).wavenumbers(), None)
         self._spectrum = Spectrum(
             run, source, self._populations, points, edges, lifetimes, max(job.pressures), span
         )
@@ -185,7 +180,7 @@ class CrossSections(Product):
         pressures = run.job.pressures if self.keeps else summed_pressures(run.job)
         arrays = len(populations.conditions) * len(pressures) + 4
         require_memory(
-            8 * arrays * grid_size(run.job),
+            8 * arrays * axis_of(run.job).size(),
             "the cross sections",
             "ask for fewer points or conditions, or an opacity table",
         )
@@ -196,9 +191,9 @@ class CrossSections(Product):
         self.gatherers = [self._sums]
 
     def finish(self, reading: Reading) -> Outcome:
-        run, job, points = self.run, self.job, grid_points(self.job)
+        run, job, points = self.run, self.job, axis_of(self.job).points()
         axis, unit = (
-            axis_name(job.wn_wl_unit),
+            axis_of(job).name,
             "erg cm/(s molecule sr)" if job.abs_emi == "Em" else "cm2/molecule",
         )
         outcome = Outcome({}, {axis: points}, {axis: job.wn_wl_unit, "data": unit})

@@ -8,11 +8,12 @@ from collections.abc import Callable
 import numpy as np
 
 from pyexocross import _core
-from pyexocross._base.context import Run
 from pyexocross._base.types import Floats
-from pyexocross._formats.reader import LineList, Needs
+from pyexocross._model.passes import Needs
 from pyexocross._physics.filters import Filters
+from pyexocross._stream.line_list import LineList
 from pyexocross._stream.reading import Gatherer, Partial
+from pyexocross._stream.run import Run
 
 from .base import pack_counts, unpack_counts
 

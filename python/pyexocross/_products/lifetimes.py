@@ -12,14 +12,14 @@ import numpy as np
 
 from pyexocross import _core
 from pyexocross._app.result import Condition
-from pyexocross._base.context import Run
 from pyexocross._base.types import Floats, Ints
 from pyexocross._formats import text_columns
 from pyexocross._formats.exomol.states_file import StatesFile
-from pyexocross._formats.reader import LineList
 from pyexocross._model.states import States
 from pyexocross._physics.filters import account
+from pyexocross._stream.line_list import LineList
 from pyexocross._stream.reading import Reading
+from pyexocross._stream.run import Run
 
 from .base import Outcome, Product
 from .decay import DecaySums

@@ -13,19 +13,19 @@ from typing import Any
 import numpy as np
 
 from pyexocross import _core
-from pyexocross._base.axis import grid_points, grid_size, rising_wavenumbers, wavenumber_range
-from pyexocross._base.context import Run
 from pyexocross._base.errors import InputError
 from pyexocross._base.files import check_writable, safe_name
 from pyexocross._base.resources import require_memory
 from pyexocross._base.types import Floats
-from pyexocross._formats.reader import LineList
 from pyexocross._formats.tables import hdf5, petitradtrans, taurex
 from pyexocross._job.options import Job
-from pyexocross._model.species import charge_of
+from pyexocross._job.specs import axis_of
+from pyexocross._model.formulas import charge_of
 from pyexocross._physics.populations import Populations
 from pyexocross._stream.cluster import gather
+from pyexocross._stream.line_list import LineList
 from pyexocross._stream.reading import Reading
+from pyexocross._stream.run import Run
 
 from .base import Outcome, Product
 from .cross_sections import CrossSectionSums, account_sums, predissociation_lifetimes
@@ -89,7 +89,7 @@ def _centres(edges: Floats) -> Floats:
 
 def _petitradtrans_axis(job: Job, bands: Floats | None, centres: Floats | None) -> _Axis:
     """The range is widened to whole bands. The point that ends the last is left out, as it is of the others."""
-    low, high = wavenumber_range(job)
+    low, high = axis_of(job).wavenumber_range()
     if bands is not None:
         low = bands[0] if low < bands[1] else low
         high = bands[-1] if high > bands[-2] else high
@@ -107,10 +107,10 @@ def _axis(job: Job) -> _Axis:
     if copied is not None and centres is None:
         points = copied
     else:
-        require_memory(48 * grid_size(job), "the grid", "ask for fewer points")
+        require_memory(48 * axis_of(job).size(), "the grid", "ask for fewer points")
         if _on_petitradtrans_grid(job):
             return _petitradtrans_axis(job, copied, centres)
-        points = rising_wavenumbers(grid_points(job), job.wn_wl_unit)[0]
+        points = axis_of(job).wavenumbers()
     if centres is not None or not job.k_resolving_power:
         return points, points if copied is None else copied, centres
     if points[0] <= 0:
@@ -157,7 +157,7 @@ class OpacityTable(Product):
             _check_bands(run, self._points, self._edges)
         self.job = with_copied_range(job)
         # With no cut-off, these lines count.
-        self._span = wavenumber_range(self.job)
+        self._span = axis_of(self.job).wavenumber_range()
         if _on_petitradtrans_grid(job):
             self._span = min(self._span[0], self._edges[0]), max(self._span[1], self._edges[-1])
         self._path = job.path or self.folder

@@ -10,12 +10,11 @@ from pyexocross import _core
 from pyexocross._app import plot
 from pyexocross._app.result import Condition
 from pyexocross._base.axis import convert_axis
-from pyexocross._base.context import Run
 from pyexocross._formats import text_columns
-from pyexocross._formats.hitran.reader import HitranList
-from pyexocross._formats.reader import LineList
 from pyexocross._physics.filters import Filters, account
+from pyexocross._stream.line_list import LineList
 from pyexocross._stream.reading import Reading
+from pyexocross._stream.run import Run
 
 from .base import Outcome, Product
 from .sorted_lines import SortedLines
@@ -40,7 +39,7 @@ class OscillatorStrengths(Product):
         path = self.species_file("files", f"{source.stem}_{job.gf_or_f}.os")
         style, peaks, unusable = self.style("oscillator_strength"), plot.Peaks(), 0
         # HITRAN has no state ids of its own, so its files give the degeneracies.
-        by_degeneracy = isinstance(source, HitranList)
+        by_degeneracy = source.has_records
         names = ("uid", "lid", "os", "v", *(("gp", "gpp") if by_degeneracy else ()))
         kept = [[np.zeros(0, np.int64 if name.endswith("id") else np.float64) for name in names]]
         for slab in self._lines.slabs("oscillator strengths"):

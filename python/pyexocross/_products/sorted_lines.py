@@ -10,11 +10,11 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from pyexocross import _core
-from pyexocross._base.context import Run
-from pyexocross._formats.reader import Needs
 from pyexocross._formats.text_columns import ROWS_AT_ONCE
+from pyexocross._model.passes import Needs
 from pyexocross._physics.filters import Filters
 from pyexocross._stream.reading import Gatherer, Partial
+from pyexocross._stream.run import Run
 
 _MEMORY_BYTES = 100 << 20
 

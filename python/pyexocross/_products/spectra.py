@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from pyexocross._formats.reader import LineList
 from pyexocross._job.options import Job
 from pyexocross._physics.filters import Filters
 from pyexocross._physics.populations import Populations
+from pyexocross._stream.line_list import LineList
 
 
 def spectrum_filters(

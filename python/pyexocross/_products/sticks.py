@@ -10,14 +10,15 @@ import numpy as np
 from pyexocross import _core
 from pyexocross._app import plot
 from pyexocross._app.result import Condition
-from pyexocross._base.axis import axis_name, convert_axis, wavenumber_range
-from pyexocross._base.context import Run
+from pyexocross._base.axis import convert_axis
 from pyexocross._formats import text_columns
-from pyexocross._formats.reader import LineList
+from pyexocross._job.specs import axis_of
 from pyexocross._model.states import Label
 from pyexocross._physics.filters import account
 from pyexocross._physics.populations import Populations
+from pyexocross._stream.line_list import LineList
 from pyexocross._stream.reading import Reading
+from pyexocross._stream.run import Run
 
 from .base import Outcome, Product
 from .sorted_lines import SortedLines
@@ -31,13 +32,11 @@ class StickSpectra(Product):
         super().__init__(run, source)
         self._populations, self._species = populations, source.core_species()
         self._lines = SortedLines(
-            run, spectrum_filters(run.job, source, populations, *wavenumber_range(run.job))
+            run, spectrum_filters(run.job, source, populations, *axis_of(run.job).wavenumber_range())
         )
         self.gatherers = [self._lines]
         states = source.states()
-        names = (
-            list(states.labels) if source.database == "ExoMolHR" else [name for name, _ in run.job.qns_filter]
-        )
+        names = list(states.labels) if source.labels_are_columns else [name for name, _ in run.job.qns_filter]
         states.load_labels(names)
         self._labels: dict[str, Label] = {
             n: states.label(n) for n in names if states.find(n) != states.j_name
@@ -114,7 +113,7 @@ class StickSpectra(Product):
         if unscaled:
             run.warn(unscaled_warning(unscaled))
 
-        axis, unit = axis_name(job.wn_wl_unit), "erg/(s molecule sr)" if emission else "cm/molecule"
+        axis, unit = axis_of(job).name, "erg/(s molecule sr)" if emission else "cm/molecule"
         outcome = Outcome(units={axis: job.wn_wl_unit, "data": unit})
         outcome.counts = account(run, "stick spectra", reading.counts, self._lines.counts)
         for condition in conditions:

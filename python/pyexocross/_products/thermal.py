@@ -8,16 +8,16 @@ import numpy as np
 
 from pyexocross import _core
 from pyexocross._app.result import Condition
-from pyexocross._base.context import Run
+from pyexocross._base.axis import steps_between
 from pyexocross._base.errors import InputError
 from pyexocross._base.types import Floats
-from pyexocross._formats.reader import LineList
 from pyexocross._formats.text_columns import write_pairs
 from pyexocross._gpu import open_device
-from pyexocross._job.values import steps_between
 from pyexocross._model.species import Isotopologue
 from pyexocross._physics.filters import account
+from pyexocross._stream.line_list import LineList
 from pyexocross._stream.reading import Reading
+from pyexocross._stream.run import Run
 
 from .base import Outcome, Product
 from .decay import DecaySums

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from pyexocross import _core
-from pyexocross._base.context import Run
 from pyexocross._base.types import Flags, Floats
 from pyexocross._formats import text_columns
-from pyexocross._formats.hitran.reader import HitranList
 from pyexocross._formats.rebuilt import least_by_group
 from pyexocross._model.species import Isotopologue
 from pyexocross._model.states import format_width
 from pyexocross._physics.filters import account
+from pyexocross._stream.line_list import LineList
 from pyexocross._stream.reading import Reading
+from pyexocross._stream.run import Run
 
 from .base import Outcome, Product
 from .lifetimes import appender, state_rows
@@ -207,7 +207,7 @@ class _DataSet:
 class ToExoMol(Product):
     folder_name = "conversion"
 
-    def __init__(self, run: Run, source: HitranList) -> None:
+    def __init__(self, run: Run, source: LineList) -> None:
         super().__init__(run, source)
         self._lines = conversion_lines(run, source, needs_energy=True)
         self.gatherers = [self._lines]

@@ -10,21 +10,21 @@ from pathlib import Path
 import numpy as np
 
 from pyexocross import _core
-from pyexocross._base.context import Run
 from pyexocross._base.errors import InputError
 from pyexocross._base.types import Floats, Rows
 from pyexocross._formats import text_columns
 from pyexocross._formats.hitran import quanta
 from pyexocross._formats.hitran.columns import header_text
 from pyexocross._formats.hitran.naming import UNKNOWN_SPECIES, Origin, number_conflict
-from pyexocross._formats.hitran.reader import user_labels
 from pyexocross._formats.hitran.record_labels import RecordLabels
-from pyexocross._formats.reader import LineList
+from pyexocross._job.specs import record_labels
 from pyexocross._model.species import code_from_species_id, hitran_isotopologue
 from pyexocross._physics.broadening import mixture
 from pyexocross._physics.filters import Filters, account
 from pyexocross._physics.populations import NO_WEIGHTS
+from pyexocross._stream.line_list import LineList
 from pyexocross._stream.reading import Reading
+from pyexocross._stream.run import Run
 
 from .base import Outcome, Product
 from .sorted_lines import SortedLines
@@ -68,7 +68,7 @@ class ToHitran(Product):
                 f"{conflict}; other programs will take these records for that species. Leave SpeciesID out to avoid this"
             )
         self._species_text = f"{code // 100:2d}{'1234567890ABCDEFGH'[code % 100 - 1]}"
-        abundance = source.abundance(one) if job.abundance else source.definition.hitran_abundance or 1
+        abundance = source.abundance(one) if job.abundance else source.converted_abundance or 1
         if known and not job.abundance and abundance == 1:
             run.warn(
                 f"S is written for pure {one.slug}; HITRAN's own files, and codes that read them, have abundance='terrestrial'"
@@ -78,11 +78,11 @@ class ToHitran(Product):
             _core.REFERENCE_TEMPERATURE, [scale], NO_WEIGHTS, False, NO_WEIGHTS
         )
         self._air, self._self = (
-            mixture(run, source, [(gas if source.broadening_file(gas) else "Default", 1)])
+            mixture(run, source, [(gas if gas in map(str.lower, source.broadeners()) else "Default", 1)])
             for gas in ("air", "self")
         )
         layout = quanta.class_layouts(known.molecule, known.code)[0] if known else quanta.PLAIN_LAYOUT
-        labels = RecordLabels(source.states(), layout, user_labels(job), run.warn)
+        labels = RecordLabels(source.states(), layout, record_labels(job), run.warn)
         self._layout = labels.layout
         self._origin = Origin(dataclasses.replace(one, code=code), abundance, self._layout)
         self._labels = {name: labels.printed(name) for name in self._layout.names()}
@@ -123,7 +123,7 @@ class ToHitran(Product):
             return np.full(len(slab), np.nan)
         own = np.where(own >= 0, own, np.nan)
         upper, lower = own[slab.states(True)], own[slab.states(False)]
-        if self.source.definition.hitran_abundance:
+        if self.source.converted_abundance:
             # A set that came from HITRAN holds the upper bounds of its lines' error codes.
             return np.nextafter(np.maximum(upper, lower), 0)
         return np.hypot(upper, lower)

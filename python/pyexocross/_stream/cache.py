@@ -8,16 +8,17 @@ import hashlib
 import itertools
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pyexocross import _core
-from pyexocross._base.context import Run
+from pyexocross._base.context import Context
 from pyexocross._base.errors import DamagedStoreError
-from pyexocross._base.files import safe_name, whole_file
+from pyexocross._base.files import safe_name, stamp, whole_file
 from pyexocross._base.temporary import has_owner, remove_abandoned, temporary_name
 from pyexocross._job.options import Job
 
@@ -38,22 +39,17 @@ def folder_of(job: Job) -> Path | None:
     return job.cache_dir or (default_folder() if job.cache == "disk" else None)
 
 
-def stamp(paths: Iterable[Path]) -> list[list[int]]:
-    """Describe files so that any edit shows, even one that restores the size and the date."""
-    return [[s.st_size, s.st_mtime_ns, s.st_ctime_ns] for s in map(Path.stat, paths)]
-
-
 def entry_name(source: Path, identity: object, suffix: str) -> str:
     digest = hashlib.sha256(json.dumps([str(source.resolve()), identity]).encode()).hexdigest()
     return f"{safe_name(source.name)[:60]}.{digest[:16]}{suffix}"
 
 
-def open_entry(run: Run, path: Path, current: list[list[int]]) -> _core.Store | None:
+def open_entry(context: Context, path: Path, current: list[list[int]]) -> _core.Store | None:
     """Return the entry if it is there, whole, and made from the source as it is now."""
     try:
         store = _core.Store.open(os.fsencode(path))
     except DamagedStoreError as error:
-        run.warn(f"{error}; rebuilding this cache entry")
+        context.warn(f"{error}; rebuilding this cache entry")
         return None
     except OSError:
         return None
@@ -71,11 +67,11 @@ def _remove_abandoned(folder: Path) -> None:
 
 
 @contextlib.contextmanager
-def new_entry(run: Run, path: Path) -> Iterator[_core.Store | None]:
+def new_entry(context: Context, path: Path) -> Iterator[_core.Store | None]:
     """Yield a store that becomes the entry once it is finished. A cache that fails stops no job."""
 
     def give_up(cause: object) -> None:
-        run.warn(f"{path.parent}: the line cache cannot be written ({cause}); going on without it")
+        context.warn(f"{path.parent}: the line cache cannot be written ({cause}); going on without it")
 
     temporary = temporary_name(path)
     with contextlib.ExitStack() as stack:
@@ -100,24 +96,27 @@ def new_entry(run: Run, path: Path) -> Iterator[_core.Store | None]:
                 give_up(error.strerror)
 
 
-def state_arrays(run: Run, source: Path, current: list[list[int]], read: Callable[[], Any]) -> Any:
-    """Return the id, energy, g and J of a states file, through the cache if there is one."""
-    folder = folder_of(run.job)
-    if folder is None:
-        return read()
-    path = folder / entry_name(source, None, STATES_SUFFIX)
-    names = ("id", "energy", "g", "j")
-    if path.exists() and not run.job.refresh:
-        try:
-            with path.open("rb") as file, np.load(file) as saved:
-                if saved["stamp"].tolist() == current:
-                    return [saved[name] for name in names]
-        except Exception as error:  # A damaged archive fails in many ways.
-            run.warn(f"{path}: damaged ({error}); rebuilding this cache entry")
-    arrays = read()
-    with contextlib.suppress(OSError), whole_file(path) as new:
-        np.savez(new, stamp=current, **dict(zip(names, arrays, strict=True)))
-    return arrays
+@dataclass(frozen=True)
+class DiskCache:
+    folder: Path
+    refresh: bool = False  # True to write every entry anew
+
+    def state_arrays(
+        self, context: Context, path: Path, current: list[list[int]], read: Callable[[], Any]
+    ) -> Any:
+        entry = self.folder / entry_name(path, None, STATES_SUFFIX)
+        names = ("id", "energy", "g", "j")
+        if entry.exists() and not self.refresh:
+            try:
+                with entry.open("rb") as file, np.load(file) as saved:
+                    if saved["stamp"].tolist() == current:
+                        return [saved[name] for name in names]
+            except Exception as error:  # A damaged archive fails in many ways.
+                context.warn(f"{entry}: damaged ({error}); rebuilding this cache entry")
+        arrays = read()
+        with contextlib.suppress(OSError), whole_file(entry) as new:
+            np.savez(new, stamp=current, **dict(zip(names, arrays, strict=True)))
+        return arrays
 
 
 def describe(folder: Path) -> list[str]:

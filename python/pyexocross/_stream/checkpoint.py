@@ -10,14 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
-from pyexocross._base.context import Run
 from pyexocross._base.errors import InputError
 from pyexocross._base.files import whole_file
-from pyexocross._formats.reader import LineList
 from pyexocross._job.corrections import corrections_for
 from pyexocross._job.options import OPTIONS, Job
+from pyexocross._model.passes import Report
 
-from .reading import Partial, Report
+from .line_list import LineList
+from .reading import Partial
+from .run import Run
 
 FORMAT_VERSION = 1
 _MANIFEST = "checkpoint.json"

@@ -14,14 +14,14 @@ from pathlib import Path
 from typing import Any
 
 from pyexocross import _core
-from pyexocross._base.context import Run
 from pyexocross._base.errors import import_extra
-from pyexocross._formats.reader import LineList, Needs, Unit
-from pyexocross._formats.registry import open_list
 from pyexocross._job.options import Job
+from pyexocross._model.passes import Needs, Report, Unit
 
 from .checkpoint import Checkpoint
-from .reading import Gatherer, Partial, Reading, Report, combined_needs, read_here, read_units
+from .line_list import LineList, open_list
+from .reading import Gatherer, Partial, Reading, combined_needs, read_here, read_units
+from .run import Run
 
 Outcome = tuple[Report, list[Partial]]
 _BYTES_PER_LINE = 8  # of a compressed transitions file
@@ -78,8 +78,8 @@ class _Worker(threading.local):
 
     def compute(self, task: _Task, unit: Unit) -> Outcome:
         if self.token != task.token:
-            run = Run(task.job)
-            run.silent, run.stop = True, task.stop
+            run = Run(task.job, silent=True)
+            run.stop = task.stop
             self.source = open_list(run)
             self.token, self.stage = task.token, None
         run = self.source.run

@@ -13,14 +13,15 @@ from pathlib import Path
 from typing import Any
 
 from pyexocross import _core
-from pyexocross._base.context import Run
 from pyexocross._base.errors import DamagedStoreError
-from pyexocross._formats.reader import Extent, LineList, Needs, Unit
+from pyexocross._base.files import stamp
+from pyexocross._model.passes import Extent, Needs, Report, Unit
 
 from . import cache
+from .line_list import LineList
+from .run import Run
 
 Partial = dict[str, Any]  # of arrays, so that it can be sent and saved
-Report = dict[str, Any]
 
 
 class Gatherer(ABC):
@@ -89,7 +90,7 @@ class _Reader:
         name = cache.entry_name(unit.path, identity, cache.LINES_SUFFIX)
         store = (source.kept or {}).get(name) if self.cacheable else None
         if store is None and self.folder and not self.refresh:
-            store = cache.open_entry(run, self.folder / name, cache.stamp(sources))
+            store = cache.open_entry(run, self.folder / name, stamp(sources))
         if store is not None and not store.failure:
             found = store
             run.work(lambda: into.read_store(found, needs.low, needs.high, run.control), tick)
@@ -100,7 +101,7 @@ class _Reader:
             return report
 
         def from_source(keep: _core.Store | None) -> Report:
-            note = {"sources": list(map(str, sources)), "stamp": cache.stamp(sources)}
+            note = {"sources": list(map(str, sources)), "stamp": stamp(sources)}
             report = run.work(lambda: source.read(into, unit, needs, keep), tick)
             run.record(f"read {unit.path}")
             if keep is not None:

@@ -15,10 +15,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pyexocross._base.text import number_or_none
+from pyexocross._model.states import CERTAIN_COLUMNS
 
 from .definition import QUANTITIES, Field
 
-CERTAIN_COLUMNS = 4  # id, energy, degeneracy and J
 _MOST_COLUMNS = 100
 _ELECTRON_G = 2.0023  # the g-factor of many ground states
 

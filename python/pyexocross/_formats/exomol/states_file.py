@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 from collections.abc import Container, Iterable, Mapping
 from functools import cached_property
@@ -11,13 +12,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pyexocross import _core
-from pyexocross._base.context import Run
+from pyexocross._base.context import Context
 from pyexocross._base.errors import InputError
+from pyexocross._base.files import stamp
 from pyexocross._base.types import Floats
-from pyexocross._model.states import Label, States
-from pyexocross._stream import cache
+from pyexocross._model.source import ReadSpec
+from pyexocross._model.states import CERTAIN_COLUMNS, Label, States
 
-from .columns import CERTAIN_COLUMNS, Column, match_columns
+from .columns import Column, match_columns
 from .definition import QUANTITIES, Definition, Field
 
 if TYPE_CHECKING:
@@ -34,15 +36,20 @@ def _has_odd_degeneracy(g: Floats, j: Floats) -> bool:
 
 
 class StatesFile(States):
-    def __init__(self, run: Run, path: Path, definition: Definition) -> None:
-        self.run, self.path, self._definition = run, path, definition
-        self.stamp = cache.stamp([path])
-        ids, energy, g, j = cache.state_arrays(run, path, self.stamp, lambda: self._read([], [])[:4])
+    def __init__(self, context: Context, path: Path, definition: Definition, spec: ReadSpec) -> None:
+        self._context, self._path, self._definition = context, path, definition
+        self._stamp = stamp([path])
+
+        def read() -> Any:
+            return self._read([], [])[:4]
+
+        cache = spec.states_cache
+        ids, energy, g, j = cache.state_arrays(context, path, self._stamp, read) if cache else read()
         super().__init__(str(path), ids, energy, g, j)
         self.j_name = definition.j_name
         self.table = _core.States(os.fsencode(path), ids, energy, g)
         self._quantities: dict[str, Floats] = {}
-        self._user_fields = (run.job.qnslabel_list, run.job.qnsformat_list)
+        self._user_fields = (spec.column_labels, spec.column_formats)
         # By number of columns: how many rows have it, and the first one's id. Known once any is read.
         self._widths: dict[int, tuple[int, int]] = {}
         self._check_count()
@@ -62,8 +69,8 @@ class StatesFile(States):
     def _check_count(self) -> None:
         declared = self._definition
         if declared.path and declared.states and len(self) < declared.states:
-            self.run.warn(
-                f"{self.path} has {len(self):,} states, but {declared.path.name} declares {declared.states:,}; "
+            self._context.warn(
+                f"{self._path} has {len(self):,} states, but {declared.path.name} declares {declared.states:,}; "
                 "if the file is cut short, sums over the states are too low. Fetch it again"
             )
 
@@ -73,37 +80,38 @@ class StatesFile(States):
         usual = max(self._widths, key=lambda width: self._widths[width][0])
         odd = {width: rows for width, rows in self._widths.items() if width != usual}
         width, (_, state) = next(iter(odd.items()))
-        self.run.warn(
-            f"{self.path}: state {state} has {width} columns, where most rows have {usual} "
+        self._context.warn(
+            f"{self._path}: state {state} has {width} columns, where most rows have {usual} "
             f"(rows like this: {sum(count for count, _ in odd.values()):,}). Columns are counted from the left, "
             "so in these rows values may be shifted or missing; give every row every column"
         )
 
     def _read(self, numbers: list[int], labels: list[int]) -> Any:
-        run = self.run
-        if cache.stamp([self.path]) != self.stamp:
-            raise InputError(f"{self.path}: the file has changed since its states were read")
-        with run.bar("states", 100, "%") as bar:
-            result = run.work(
-                lambda: _core.read_states(os.fsencode(self.path), numbers, labels, run.control),
+        context = self._context
+        if stamp([self._path]) != self._stamp:
+            raise InputError(f"{self._path}: the file has changed since its states were read")
+        with context.bar("states", 100, "%") as bar:
+            result = context.work(
+                lambda: _core.read_states(os.fsencode(self._path), numbers, labels, context.control),
                 lambda part: bar.show(100 * part),
             )
         for heading in result[-1]:
-            run.warn(f"{self.path}: skipped the heading {heading}")
+            context.warn(f"{self._path}: skipped the heading {heading}")
         if numbers or labels:
             self._widths = result[6]
             self._check_widths()
         return result
 
-    def attach(self, run: Run) -> None:
-        """Serve a later job, which may name the labels differently."""
-        self.run = run
-        self._check_count()
-        self._check_shifts()
-        fields = (run.job.qnslabel_list, run.job.qnsformat_list)
-        if fields != self._user_fields:
-            self._user_fields, self.labels, self._quantities = fields, {}, {}
-            vars(self).pop("columns", None)
+    def view(self, context: Context, spec: ReadSpec) -> StatesFile:
+        """Return these states for a later job, which may name the labels differently."""
+        view = copy.copy(self)
+        view._context, view._user_fields = context, (spec.column_labels, spec.column_formats)
+        if view._user_fields != self._user_fields:
+            view.labels, view._quantities = {}, {}
+            vars(view).pop("columns", None)
+        view._check_count()
+        view._check_shifts()
+        return view
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -114,10 +122,20 @@ class StatesFile(States):
             keep = set(QUANTITIES) - {field.name for field in own}
             declared = [field for field in declared if field.name in keep] + own
             declared.sort(key=lambda field: QUANTITIES.index(field.name) if field.name in QUANTITIES else 3)
-        return match_columns(declared, _core.sample_states(os.fsencode(self.path), _SAMPLE_ROWS), self.j_name)
+        return match_columns(
+            declared, _core.sample_states(os.fsencode(self._path), _SAMPLE_ROWS), self.j_name
+        )
 
     def label_names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    def describe_columns(self) -> dict[str, str]:
+        def noted(column: Column) -> str:
+            return column.full_name + (
+                " (absent)" if column.index is None else " (doubtful)" * column.doubtful
+            )
+
+        return {"columns": ", ".join(["ID", "E", "gtot", self.j_name, *map(noted, self.columns)])}
 
     def declared_column(self, place: int) -> str | None:
         named = (column.name for column in self.columns if column.index == place and not column.doubtful)
@@ -131,7 +149,7 @@ class StatesFile(States):
         if column.index is None or column.doubtful:
             cause = "the rows lack it" if column.index is None else "it is not certain which column holds it"
             raise InputError(
-                f"{self.path}: the job uses '{name}', but {cause}; name the columns after J with QNslabel"
+                f"{self._path}: the job uses '{name}', but {cause}; name the columns after J with QNslabel"
             )
         return column.index
 

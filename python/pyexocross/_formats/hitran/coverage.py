@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from pyexocross._formats.copies import compare_copies
-from pyexocross._formats.reader import Extent
+from pyexocross._model.passes import Extent
 
 from .files import RecordFile
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from pyexocross import _core
 from pyexocross._base.errors import InputError, MissingFileError
 from pyexocross._formats.folders import visible
-from pyexocross._formats.reader import Unit
+from pyexocross._model.passes import Unit
 
 from .columns import Columns, Header, from_name_row, read_header
 

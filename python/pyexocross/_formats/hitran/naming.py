@@ -8,15 +8,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from pyexocross._base.errors import InputError
-from pyexocross._model.formulas import is_other_molecule
+from pyexocross._model.formulas import formula_from_name, is_other_molecule, mass_from_name
 from pyexocross._model.species import (
     Isotopologue,
     code_from_species_id,
-    formula_from_name,
     hitran_isotopologue,
     hitran_isotopologues,
     hitran_molecule,
-    mass_from_name,
 )
 
 from .files import RecordFile

@@ -10,7 +10,8 @@ from pyexocross import _core
 from pyexocross._base.errors import InputError
 from pyexocross._formats.folders import visible
 from pyexocross._formats.partition_file import read_partition_table
-from pyexocross._model.species import TIPS, Isotopologue, tips
+from pyexocross._model.species import Isotopologue
+from pyexocross._model.tips import TIPS, tips
 
 from .files import RecordFile
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from pyexocross._base.errors import InputError
 from pyexocross._base.types import Flags, Floats, Ints
+from pyexocross._model.source import UserLabels
 from pyexocross._model.states import Label, format_width, label_value
 
 FIELD_WIDTH = 15
@@ -120,16 +121,6 @@ PLAIN_LAYOUT = _layout("_:15", "_:10 J:5")
 def unknown_layouts() -> list[Layout]:
     """Return what the records of a molecule that HITRAN lacks may be in."""
     return [_layout("VibBand:15", local) for local in (_ASYMMETRIC_ROTOR, _LINEAR, _DOUBLET, "_:10 J:5")]
-
-
-@dataclass(frozen=True)
-class UserLabels:
-    """GlobalQNLabel and its companions."""
-
-    global_names: tuple[str, ...]
-    global_formats: tuple[str, ...]
-    local_names: tuple[str, ...]
-    local_formats: tuple[str, ...]
 
 
 def user_fields(key: str, names: tuple[str, ...], formats: tuple[str, ...], pad_left: bool) -> Fields:

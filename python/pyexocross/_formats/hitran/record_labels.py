@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from pyexocross._base.errors import InputError
+from pyexocross._model.source import UserLabels
 from pyexocross._model.states import Label, States, format_width
 
 from . import quanta
@@ -97,7 +98,7 @@ class RecordLabels:
     """``layout`` is the user's where given, else that of the molecule's class, else made of the list's labels."""
 
     def __init__(
-        self, states: States, usual: quanta.Layout, user: quanta.UserLabels, warn: Callable[[str], None]
+        self, states: States, usual: quanta.Layout, user: UserLabels, warn: Callable[[str], None]
     ) -> None:
         self._states = states
         self._formats = dict(

@@ -17,9 +17,9 @@ from pyexocross import _core
 from pyexocross._base.errors import InputError, MissingFileError, import_extra
 from pyexocross._base.files import naming_errors
 from pyexocross._base.types import Floats
-from pyexocross._formats.reader import LineList
 from pyexocross._job.options import Job
-from pyexocross._model.species import charge_of
+from pyexocross._model.formulas import charge_of
+from pyexocross._stream.line_list import LineList
 
 from . import petitradtrans, taurex
 
@@ -134,7 +134,7 @@ def create(file: Any, job: Job, source: LineList, edges: Floats, centres: Floats
     put("wnrange", edges[[0, -1]], "cm^-1")
     put("wlrange", 1e4 / np.maximum(edges[[-1, 0]], 1e-300), "micron")
     put_text("mol_name", source.molecule)
-    put_text("DOI", source.definition.doi or "unknown")
+    put_text("DOI", source.doi or "unknown")
     put_text("Date_ID", f"pyexocross-{_core.VERSION}_{datetime.date.today()}")
     put_text("temperature_grid_type", "regular")
     shape = (len(job.pressures), len(job.temperatures), edges.size)

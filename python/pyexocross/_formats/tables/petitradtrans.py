@@ -9,7 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from pyexocross._base.types import Floats
-from pyexocross._model.species import atoms_of, charge_of
+from pyexocross._model.formulas import atoms_of, charge_of
 
 RESOLVING_POWER = 1e6
 _FIRST_MICRONS = 0.11

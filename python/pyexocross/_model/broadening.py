@@ -1,0 +1,43 @@
+"""Pressure broadening as a line list gives it: with each line, or in rows by quantum numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from pyexocross import _core
+from pyexocross._base.types import Floats
+
+from .states import Value
+
+LOWER_J = 'J"'
+DEFAULT_GAS = (_core.DEFAULT_WIDTH, _core.DEFAULT_EXPONENT)  # cm-1/bar at 296 K, and the temperature exponent
+QuantumNumbers = tuple[Value, ...]
+
+
+@dataclass(frozen=True)
+class CarriedGas:
+    """A gas whose widths the lines carry themselves."""
+
+    number: int  # the core's
+    has_shifts: bool
+
+
+@dataclass(frozen=True)
+class RowGroup:
+    """The rows that go by the same quantum numbers."""
+
+    code: str
+    names: tuple[str, ...]  # each ends in ' for the upper state or " for the lower; or m, or |m|
+    rows: Mapping[QuantumNumbers, int]
+
+
+@dataclass(frozen=True, eq=False)
+class BroadeningRows:
+    """One gas's rows. Row 0 has the default values, for lines that no other row matches."""
+
+    origin: Path
+    gamma: Floats  # per bar at 296 K
+    exponent: Floats
+    groups: tuple[RowGroup, ...]

@@ -1,0 +1,56 @@
+"""What is known of a line list once it has been found, before any line is read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .broadening import CarriedGas
+from .species import Isotopologue
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DataSet:
+    database: str
+    molecule: str
+    isotopologue: str | None  # None for all of a molecule's
+    dataset: str
+    folder: Path
+    species: tuple[Isotopologue, ...]
+    files: frozenset[Path]  # those that every job on it depends on
+    partition_files: Mapping[int, Path]  # by the index of the species
+    definition: Path | None = None
+    doi: str = ""
+    atomic: bool = False
+
+    # Lines hold their own energies, and states are rebuilt from them, if at all.
+    self_contained: bool = False
+    # They also have HITRAN's species numbers, intensities and fields of quanta.
+    has_records: bool = False
+    has_line_uncertainties: bool = False
+    labels_are_columns: bool = False  # of the lines, so that a stick spectrum keeps them all
+    # The gases whose widths the lines carry, by name in lower case. Where there are any, the default is air.
+    carried_gases: Mapping[str, CarriedGas] = field(default_factory=dict)
+
+    # The factor on the pure isotopologue's intensities that those of records include, by index.
+    included_abundance: Mapping[int, float] = field(default_factory=dict)
+    is_mixture: bool = False  # True if no one isotopologue was asked for, so that those factors stand
+    converted_abundance: float | None = None  # that of the records from which this set was converted
+
+    @property
+    def stem(self) -> str:
+        return f"{self.isotopologue or self.molecule}__{self.dataset}"
+
+    @property
+    def has_all_states(self) -> bool:
+        """False if the states came from lines, here or in a conversion, so that their sum is not Q."""
+        return not self.self_contained and self.converted_abundance is None
+
+    def per_species(self, values: Sequence[Any], filler: Any) -> list[Any]:
+        """Spread one value for each species over the core's table, which goes by isotopologue number."""
+        table = [filler] * (max(one.index for one in self.species) + 1)
+        for one, value in zip(self.species, values, strict=True):
+            table[one.index] = value
+        return table
