@@ -14,7 +14,7 @@ import pytest
 from support import Toy, files_in, record
 
 import pyexocross as px
-from pyexocross import plot
+from pyexocross._app import plot
 from pyexocross._job.options import OPTIONS
 
 FUNCTIONS = {

@@ -17,7 +17,8 @@ import pytest
 from support import QUIET, VOIGT, Toy, assert_within, command, compute, files_in, record, xsec
 
 import pyexocross as px
-from pyexocross._stream import checkpoint, cluster
+from pyexocross._job import checkpoints
+from pyexocross._stream import cluster
 
 SMALL_UNITS = {"chunk_size": 5000}
 
@@ -61,7 +62,7 @@ def test_workers_send_only_what_they_touched_and_read_the_states_once(toy, monke
     toy.write("trans", toy.transitions(np.argsort(toy.nu)))
     opened = []
     monkeypatch.setattr(
-        cluster, "open_list", lambda run, real=cluster.open_list: opened.append(1) or real(run)
+        cluster, "set_up", lambda *given, real=cluster.set_up: opened.append(1) or real(*given)
     )
     with Watching() as pool:
         xsec(toy.folder, max_range=5000, executor=pool, chunk_size=1)
@@ -277,7 +278,7 @@ def test_sums_from_before_a_correction_are_not_used(toy, monkeypatch, hitran, jo
     path = "co.par" if hitran else toy.folder
     expected = xsec(path, **job)
     with monkeypatch.context() as patch:  # This writes the manifest, and names the units, as before.
-        patch.setattr(checkpoint, "corrections_for", lambda *_: [])
+        patch.setattr(checkpoints, "corrections_for", lambda *_: [])
         xsec(path, **job, checkpoint="saved")
     for unit in Path("saved").glob("unit-*.npz"):
         with np.load(unit) as saved:

@@ -239,7 +239,7 @@ def test_one_odd_row_in_the_sample_moves_no_column(toy):
 
 
 def test_several_labels_take_one_pass(toy, monkeypatch):
-    states, passes = px.load(read_path=toy.folder, verbose=False)._list.states(), []
+    states, passes = px.load(read_path=toy.folder, verbose=False)._source.states(), []
     read = _core.read_states
     monkeypatch.setattr(_core, "read_states", lambda *arguments: passes.append(1) or read(*arguments))
     states.load_labels(["hunda:v", "e/f", "J", "unknown"])

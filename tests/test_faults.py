@@ -197,7 +197,9 @@ def test_ctrl_c_stops_a_plan_and_a_pool_of_threads(big, code):
     start = (
         "import threading, numpy as np, pyexocross as px; from concurrent.futures import ThreadPoolExecutor"
     )
-    script = "\n".join([start, f"job = {ENDLESS.format(str(big.folder))}", code])
+    # A shell that starts the tests in the background has them ignore SIGINT.
+    listen = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    script = "\n".join([start, listen, f"job = {ENDLESS.format(str(big.folder))}", code])
     with subprocess.Popen(
         [sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as process:

@@ -249,7 +249,7 @@ def test_a_narrow_range_rebuilds_only_the_states_of_its_lines():
         result = px.stick_spectra(data=data, min_range=nu - 1, max_range=nu + 1)
         assert result.select()[["J'", 'J"']].to_numpy().tolist() == [[j + 1, j]]
         assert result.counts["read"] == 47
-    assert [len(rebuilt.states) for rebuilt in data._list._rebuilt.values()] == [2]
+    assert [len(rebuilt.states) for rebuilt in data._source._rebuilt.values()] == [2]
     assert len(list(Path("cache").glob("*.pxlines"))) == 1
 
 

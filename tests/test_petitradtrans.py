@@ -93,13 +93,13 @@ def test_the_points_are_rounded_as_by_repeated_multiplication():
     while wavelengths[-1] < 0.15:
         wavelengths.append(wavelengths[-1] * math.exp(1e-6))
     points = 1e4 / np.array(wavelengths[:-500:-1])
-    np.testing.assert_array_equal(petitradtrans.grid(points[0], points[-1]), points)
+    np.testing.assert_array_equal(petitradtrans.own_points(points[0], points[-1]), points)
 
 
 @real_data
 def test_the_points_hold_the_band_edges_of_exomolop():
     edges = np.loadtxt(DATA / "tables" / "bin_edges_wn_cut.dat")
-    points = petitradtrans.grid(edges[0] * (1 + 1e-8), edges[-1] * (1 - 1e-8))
+    points = petitradtrans.own_points(edges[0] * (1 + 1e-8), edges[-1] * (1 - 1e-8))
     np.testing.assert_allclose(points[::1000], edges, rtol=1e-12)  # petitRADTRANS's tolerance
 
 
@@ -136,7 +136,7 @@ def test_the_grid_of_another_table_is_still_copied(mode, code):
     lines.run("opacity_table", path="second.h5", grid_from=first, **JOB | own)
     np.testing.assert_array_equal(read("second.h5", "bin_edges"), read(first, "bin_edges"))
     if mode == "c-k":
-        edges, grid = read(first, "bin_edges"), petitradtrans.grid(2030, 2090)
+        edges, grid = read(first, "bin_edges"), petitradtrans.own_points(2030, 2090)
         bands = np.split(grid, np.searchsorted(grid, edges))[1:-1]
         means = [np.average(lines.xsec(band, 500, 0.5), weights=band) for band in bands]
         np.testing.assert_allclose(

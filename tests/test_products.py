@@ -7,9 +7,10 @@ from scipy import constants
 from support import ALH, C2, CO, DATA, NAH, VOIGT, C, Toy, compute, files_in, real_data
 
 import pyexocross as px
-from pyexocross import _core, plot
+from pyexocross import _core
 from pyexocross._formats import text_columns
 from pyexocross._products import sorted_lines
+from pyexocross._products.figures import extremes
 
 
 def test_partition_cooling_and_lifetimes_from_one_pass(toy):
@@ -205,6 +206,6 @@ def test_thinning_ten_million_points_keeps_every_isolated_peak():
     y = np.ones(10**7)
     peaks = np.arange(1234, y.size, 7919)
     y[peaks] = 5
-    x, kept = plot.extremes(np.arange(y.size, dtype=float), y)
+    x, kept = extremes(np.arange(y.size, dtype=float), y)
     assert x.size < 10_000
     assert np.array_equal(x[kept == 5], peaks)

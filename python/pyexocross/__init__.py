@@ -29,8 +29,9 @@ from ._app.api import (
 )
 from ._app.help import help
 from ._app.kernel import sum_profiles
-from ._app.loaded import LoadedData, Plan, load, load_data
-from ._app.result import Condition, Parameters, Result
+from ._app.loaded import LoadedData, load, load_data
+from ._app.plan import Plan
+from ._app.result import Parameters, Result
 from ._base.errors import DataWarning, InputError
 from ._download import (
     download,
@@ -43,6 +44,7 @@ from ._download import (
     get_exomolhr_urls,
     get_hitran_targets,
 )
+from ._model.condition import Condition
 
 __version__ = _core.VERSION
 __all__ = [

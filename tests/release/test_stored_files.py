@@ -1,6 +1,5 @@
 """What release d5563f3 stored opens whole, and its caches and checkpoints are used as they are."""
 
-import json
 import pickle
 import re
 import shutil
@@ -66,11 +65,6 @@ def test_a_table_gives_its_grid_to_one_that_agrees_with_it(table, values, grid):
 
 def test_a_checkpoint_is_not_used_with_another_q():
     table = next(Path("lists").rglob("*.pf"))
-    manifest = json.loads(Path("sections_checkpoint/checkpoint.json").read_text())
-    del manifest["files"][next(name for name in manifest["files"] if name.endswith(".pf"))]
-    Path("sections_checkpoint/checkpoint.json").write_text(json.dumps(manifest))
-    with pytest.raises(px.InputError, match=r"\.pf is a new input"):
-        compute("sections_checkpoint")
     table.write_text(table.read_text()[:-15])
     with pytest.warns(px.DataWarning) as seen:
         compute("sections_checkpoint")

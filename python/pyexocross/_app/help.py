@@ -11,7 +11,8 @@ from pyexocross._base.errors import InputError, suggest
 from pyexocross._job.options import FUNCTIONS, OPTIONS, SWITCHES, Option
 
 from . import api
-from .loaded import Plan, load
+from .loaded import load
+from .plan import Plan
 
 _TOPICS: dict[str, Callable[..., object]] = {
     name: function

@@ -11,13 +11,14 @@ from pyexocross import _core
 from pyexocross._base.errors import InputError
 from pyexocross._base.types import Floats
 from pyexocross._base.units import grid_in_unit, in_unit
-from pyexocross._gpu import core_device
+from pyexocross._gpu import Gpu
 from pyexocross._job.build import make_job
 from pyexocross._job.needs import Call
-from pyexocross._job.unused import unused_arguments
-from pyexocross._physics.broadening import sum_settings
-from pyexocross._products.cross_sections import UNDERSAMPLED
-from pyexocross._stream.run import Run
+from pyexocross._job.product_specs import profile_spec
+from pyexocross._job.specs import gpu_spec
+from pyexocross._products.sums import UNDERSAMPLED
+
+from .opening import open_context, warn_of_unused
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -76,15 +77,15 @@ def sum_profiles(
     rising, order = (
         (points, slice(None)) if (points[1:] > points[:-1]).all() else np.unique(points, return_inverse=True)
     )
-    run = Run(job)
-    for message in unused_arguments(Call(job)):
-        run.warn(message)
-    core_grid, on = _core.Grid(rising, None), core_device(run)
-    values, undersampled = run.work(
+    context = open_context(job)
+    warn_of_unused(Call(job), context)
+    core_grid, settings_of_sum = _core.Grid(rising, None), profile_spec(job).core()
+    on = Gpu(context, gpu_spec(job)).core_device()
+    values, undersampled = context.work(
         lambda: _core.sum_profiles(
-            core_grid, sum_settings(job), lines[0], lines[1], lines[2], lines[3], on, run.control
+            core_grid, settings_of_sum, lines[0], lines[1], lines[2], lines[3], on, context.control
         )
     )
     if undersampled:
-        run.warn(UNDERSAMPLED)
+        context.warn(UNDERSAMPLED)
     return values[order]

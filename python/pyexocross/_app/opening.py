@@ -1,16 +1,25 @@
-"""Gives a job the line list that its settings ask for, which need not be the one in its ``data``."""
+"""Sets a job up: its context, and the line list that its settings ask for, which need not be the one in its ``data``."""
 
 from __future__ import annotations
 
-import dataclasses
 from typing import Any
 
+from pyexocross._base.context import Context
 from pyexocross._base.errors import InputError
+from pyexocross._formats.registry import open_source
+from pyexocross._job.checkpoints import checkpoint_spec
+from pyexocross._job.needs import Call
 from pyexocross._job.options import NAMING_A_LIST, Job
-from pyexocross._job.unused import listed
+from pyexocross._job.specs import log_path, thread_count, workbench_spec, worker_spec
+from pyexocross._job.unused import listed, unused_arguments
 from pyexocross._model.passes import Needs
-from pyexocross._stream.line_list import LineList, open_files, open_list
-from pyexocross._stream.run import Run
+from pyexocross._model.source import LineSource
+from pyexocross._stream.stream import Sharing, Stream
+from pyexocross._stream.workbench import Workbench, WorkbenchSpec, set_up
+
+
+def open_context(job: Job) -> Context:
+    return Context(thread_count(job), job.verbose, log_path(job))
 
 
 def _changed_settings(job: Job, loaded: Job) -> list[str]:
@@ -20,49 +29,66 @@ def _changed_settings(job: Job, loaded: Job) -> list[str]:
     return [name for name in names if getattr(job, name) != getattr(loaded, name)]
 
 
-def _identity(source: LineList, with_files: bool) -> list[Any]:
-    names = (source.database, source.molecule, source.isotopologue or "", source.dataset)
+def _identity(source: LineSource, with_files: bool) -> list[Any]:
+    data = source.data
     return [
-        [name.lower() for name in names],
-        source.folder.resolve(),
-        [(one.slug.lower(), one.code) for one in source.species],
-        {index: path.resolve() for index, path in source.partition_files.items()},
+        [name.lower() for name in (data.database, data.molecule, data.isotopologue or "", data.dataset)],
+        data.folder.resolve(),
+        [(one.slug.lower(), one.code) for one in data.species],
+        {index: path.resolve() for index, path in data.partition_files.items()},
         [(unit.path.resolve(), unit.member) for unit in source.units(Needs())] if with_files else None,
     ]
 
 
-def _other_list(run: Run, changed: list[str]) -> LineList | None:
+def _other_list(job: Job, context: Context, spec: WorkbenchSpec, changed: list[str]) -> LineSource | None:
     """Open the list that the settings name. Return None if it proves to be the loaded one."""
-    probe = Run(dataclasses.replace(run.job, data=None, verbose=False), silent=True)
-    named = open_list(probe)
-    view = named.for_run(run)
+    probe = Context(context.control.threads, silent=True)
+    named = open_source(probe, spec.location, spec.reading)
+    view = named.view(context, spec.reading)
     # A name that the reader sets aside gives the same list, and a warning that the load did not give.
     for message in probe.warnings:
-        if message not in run.job.data._list.run.warnings:
-            run.warn(message)
-    loaded, with_files = run.job.data._list.for_run(probe), "read_path" in changed
+        if message not in job.data._warnings:
+            context.warn(message)
+    loaded, with_files = job.data._source.view(probe, spec.reading), "read_path" in changed
     if "on_bad_line" not in changed and _identity(named, with_files) == _identity(loaded, with_files):
         return None
     return view
 
 
-def job_list(run: Run) -> LineList:
-    job = run.job
-    if job.data is not None and job.refresh:
-        return open_files(run)
-    changed = [] if job.data is None else _changed_settings(job, job.data._job)
+def _instead_of_loaded(job: Job, context: Context, spec: WorkbenchSpec) -> LineSource | None:
+    """Return the list that the job names, if that is not the loaded one."""
+    changed = _changed_settings(job, job.data._job)
     if not changed:
-        return open_list(run)
+        return None
     settings = listed(f"{name} ({getattr(job, name)})" for name in changed)
     differs = f"{settings} differs from that of the loaded data"
     try:
-        other = _other_list(run, changed)
+        other = _other_list(job, context, spec, changed)
     except InputError as error:
         raise type(error)(f"{differs}, and {error}") from None
     if other is None:
-        return open_list(run)
+        return None
     # Two Python arguments that name different lists cannot both be meant.
     if set(changed) & job.explicit.keys() & job.data._arguments.keys() - {"species_id"}:
         raise InputError(f"{differs}; load the other list instead")
-    run.warn(f"{differs}, so the files are read again as it asks; give it to load to read them once")
+    context.warn(f"{differs}, so the files are read again as it asks; give it to load to read them once")
     return other
+
+
+def open_workbench(job: Job, context: Context) -> Workbench:
+    spec = workbench_spec(job)
+    if job.data is None or job.refresh:
+        return set_up(context, spec)
+    if other := _instead_of_loaded(job, context, spec):
+        return set_up(context, spec, other)
+    return set_up(context, spec, job.data._source.view(context, spec.reading), job.data._memory)
+
+
+def open_stream(job: Job, bench: Workbench, executor: Any = None) -> Stream:
+    worker = worker_spec(job, bench.source.data.database)
+    return Stream(bench, Sharing(worker, job.chunk_size, executor, checkpoint_spec(job, bench.absorber)))
+
+
+def warn_of_unused(call: Call, context: Context) -> None:
+    for message in unused_arguments(call):
+        context.warn(message)

@@ -1,21 +1,19 @@
-"""Plots. Long spectra are first thinned to the extremes of each sliver of the axis, so no peak is lost."""
+"""Draws plots with Matplotlib."""
 
 from __future__ import annotations
 
 import io
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pyexocross._base.types import Floats
+from pyexocross._products.figures import Curve, Style, extremes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SLIVERS = 4000
 _AXES = {
     "cm-1": "Wavenumber (cm⁻¹)",
     "nm": "Wavelength (nm)",
@@ -23,61 +21,6 @@ _AXES = {
     "K": "Temperature (K)",
 }
 _DRAWING = threading.Lock()  # Matplotlib is not thread-safe.
-
-
-@dataclass(frozen=True)
-class Style:
-    unit: str
-    log: bool
-    floor: float
-    exact: bool = False  # whether a log axis starts at the floor, however far above it the data are
-
-
-@dataclass(frozen=True)
-class Curve:
-    x: Floats  # rising or falling
-    y: Floats
-    label: str
-    sticks: bool = False
-
-
-def quantity_label(kind: str, unit: str) -> str:
-    name = {"stick_spectra": "Emissivity" if "erg" in unit else "Intensity"}.get(
-        kind, kind.replace("_", " ").capitalize()
-    )
-    return name if unit == "dimensionless" else f"{name} ({unit.replace('cm2', 'cm²')})"
-
-
-def extremes(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Keep the lowest and the highest point of each sliver."""
-    finite = np.isfinite(x)
-    if not finite.all():
-        x, y = x[finite], y[finite]
-    if x.size and x[0] > x[-1]:
-        x, y = x[::-1], y[::-1]
-    if x.size <= 2 * _SLIVERS:
-        return x, y
-    starts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], _SLIVERS, endpoint=False)))
-    slivers = list(zip(starts, np.split(y, starts[1:]), strict=True))
-    rows = np.unique(
-        [0, x.size - 1, *(start + pick(part) for start, part in slivers for pick in (np.argmin, np.argmax))]
-    )
-    return x[rows], y[rows]
-
-
-class Peaks:
-    """Thins sticks that arrive a slab at a time."""
-
-    def __init__(self) -> None:
-        self._parts: list[tuple[Floats, Floats]] = [(np.zeros(0), np.zeros(0))]
-
-    def add(self, x: Floats, y: Floats) -> None:
-        self._parts.append(extremes(x, y))
-
-    def points(self) -> tuple[Floats, Floats]:
-        x, y = map(np.concatenate, zip(*self._parts, strict=True))
-        order = np.argsort(x)
-        return x[order], y[order]
 
 
 def draw(axes: Axes, curves: Sequence[Curve], style: Style, quantity: str, title: str) -> None:

@@ -14,6 +14,8 @@ from pyexocross import _core
 from pyexocross._base.axis import convert_axis, rising_wavenumbers
 from pyexocross._base.errors import InputError, import_extra
 from pyexocross._job import values
+from pyexocross._model.condition import Condition
+from pyexocross._products.figures import Curve, Style, quantity_label
 
 from . import plot
 
@@ -31,23 +33,6 @@ _PLOTTED = {
     "specific_heat": ("T", "Specific heat", "K"),
     "cooling_function": ("T", "cooling function", "K"),
 }
-
-
-@dataclass(frozen=True)
-class Condition:
-    """Temperatures in K and the pressure in bar; None where one does not apply."""
-
-    T: float | None = None
-    P: float | None = None
-    Tvib: float | None = None
-    Trot: float | None = None
-
-    def describe(self) -> str:
-        names = ("Tvib", "Trot", "P") if self.Trot else ("T", "P")
-        given = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
-        return ", ".join(
-            f"{name} = {value:g} {'bar' if name == 'P' else 'K'}" for name, value in given.items()
-        )
 
 
 class Parameters(Mapping[str, Any]):
@@ -190,7 +175,7 @@ class Result:
                 table = value.sort_values(x_name)
                 points, value = table[x_name].to_numpy(), table[y_name].to_numpy()
             x = points if fixed_unit else convert_axis(convert_axis(points, own_unit), str(unit))
-            curves.append(plot.Curve(x, value, condition.describe(), sticks=x_name in ("v", "E")))
+            curves.append(Curve(x, value, condition.describe(), sticks=x_name in ("v", "E")))
         if ax is None:
             import matplotlib.pyplot as plt
 
@@ -201,8 +186,8 @@ class Result:
         plot.draw(
             ax,
             curves,
-            plot.Style(str(unit), log, floor),
-            plot.quantity_label(part.kind, part.units["data"]),
+            Style(str(unit), log, floor),
+            quantity_label(part.kind, part.units["data"]),
             title,
         )
         return ax

@@ -67,6 +67,15 @@ class Outputs:
         self.staged: dict[Path, Path] = {}
         self._tidied: set[Path] = set()
 
+    def __enter__(self) -> Outputs:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """Discard whatever has not been committed."""
+        while self.staged:
+            with contextlib.suppress(OSError):
+                self.staged.popitem()[1].unlink()
+
     def stage(self, path: Path) -> Path:
         """Return the temporary file that will become ``path``."""
         if path.parent not in self._tidied:
@@ -97,8 +106,3 @@ class Outputs:
         for path in written:
             self.staged.pop(path).replace(path)
         return written
-
-    def discard(self) -> None:
-        while self.staged:
-            with contextlib.suppress(OSError):
-                self.staged.popitem()[1].unlink()

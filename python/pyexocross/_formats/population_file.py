@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pyexocross._base.context import Context
 from pyexocross._base.errors import InputError
 from pyexocross._base.text import Row, field_number, number_or_none, read_text, split_row, text_rows
 from pyexocross._base.types import Floats
@@ -15,7 +16,7 @@ from pyexocross._model.states import CERTAIN_COLUMNS, States, label_value
 
 _ID_NAMES = {"id", "i", "state", "stateid", "stateindex", "statenumber", "index", "uid"}
 # What a column of values may be called: for the model that is meant, and then for either.
-VALUE_NAMES = {
+_VALUE_NAMES = {
     "population": ("pop", "population", "populations"),
     "density": ("nvib", "density", "densities", "vibdensity", "vibrationaldensity"),
 }
@@ -43,10 +44,10 @@ def _named_columns(path: Path, line: int, names: list[str], what: str) -> tuple[
     """Return the places of the id and the value, or None if the names do not tell."""
     plain = list(map(_plain, names))
     ids = [place for place, name in enumerate(plain) if name in _ID_NAMES]
-    others = [name for kind, own in VALUE_NAMES.items() if kind != what for name in own]
+    others = [name for kind, own in _VALUE_NAMES.items() if kind != what for name in own]
     found = (
         [place for place, name in enumerate(plain) if name in known]
-        for known in (VALUE_NAMES[what], others, _GENERAL_NAMES)
+        for known in (_VALUE_NAMES[what], others, _GENERAL_NAMES)
     )
     values = next(filter(None, found), [])
     if len(names) == 2:
@@ -84,10 +85,10 @@ def _columns(path: Path, text: str, rows: Sequence[Row], states: States, what: s
     if not _repeats_states(rows, states):
         raise InputError(
             f"{path}, line {line}: {len(first)} fields, not a state id and a value. Give a header that names the "
-            f"columns id and {VALUE_NAMES[what][0]}; with decimal commas, separate by ';'"
+            f"columns id and {_VALUE_NAMES[what][0]}; with decimal commas, separate by ';'"
         )
     name = states.declared_column(len(first) - 1)
-    if name and _plain(name) not in VALUE_NAMES[what] and _is_copy_of(rows, states, name):
+    if name and _plain(name) not in _VALUE_NAMES[what] and _is_copy_of(rows, states, name):
         raise InputError(
             f"{path}, line {line}: the last column is the states' own {name}; add one for the {what}"
         )
@@ -101,7 +102,7 @@ def _is_copy_of(rows: Sequence[Row], states: States, name: str) -> bool:
     return all(code is not None and label.values[code] == label_value(text) for code, text in codes)
 
 
-def read_state_values(path: Path, states: States, what: str, say: Callable[[str], None]) -> Floats:
+def _read_file(path: Path, states: States, what: str, say: Callable[[str], None]) -> Floats:
     """Return each state's population or density (``what``), which is 0 if the file does not list it."""
     text = read_text(path)
     rows = list(text_rows(text))
@@ -139,12 +140,12 @@ def read_state_values(path: Path, states: States, what: str, say: Callable[[str]
     return values
 
 
-def usual_column(states: States, what: str) -> str | None:
+def _usual_column(states: States, what: str) -> str | None:
     """Return the label of the states that is called as populations or densities are."""
-    return next((name for name in states.label_names() if _plain(name) in VALUE_NAMES[what]), None)
+    return next((name for name in states.label_names() if _plain(name) in _VALUE_NAMES[what]), None)
 
 
-def column_values(states: States, name: str) -> Floats:
+def _column_values(states: States, name: str) -> Floats:
     """Return a column of the list's own states, with 0 where it is NaN."""
     label = states.label(name)
     unusable = np.array(
@@ -161,3 +162,26 @@ def column_values(states: States, name: str) -> Floats:
     if not values.any():
         raise InputError(f"{states.origin}: the values of {name} sum to zero")
     return values
+
+
+def given_values(
+    context: Context, states: States, what: str, name: str | None, folders: Sequence[Path]
+) -> tuple[Floats, object]:
+    """Return each state's population or density, and where it comes from.
+
+    ``name`` is that of a file in one of the folders, or else of a column of the states.
+    """
+    if name:
+        places = [folder / Path(name).expanduser() for folder in folders]
+        path = next(filter(Path.is_file, places), places[-1])
+        if path.is_file() or not states.find(name):
+            context.inputs.add(path)
+            return _read_file(path, states, what, context.say), path
+    column = name or _usual_column(states, what)
+    if column is None:
+        raise InputError(
+            f"{states.origin}: this method needs nlte_path (NLTEMethod), since no column "
+            f"of the states is called {_VALUE_NAMES[what][0]}"
+        )
+    context.say(f"each state's {what} is its {column} in {states.origin}")
+    return _column_values(states, column), states.origin

@@ -20,8 +20,8 @@ from pathlib import Path
 
 import numpy as np
 
+from pyexocross._base.axis import Axis
 from pyexocross._base.files import naming_errors
-from pyexocross._job.options import Job
 
 from .tables import hdf5
 
@@ -89,9 +89,9 @@ def _of_plot(path: Path) -> Coverage:
     return Coverage(float(ends[0]), float(ends[1]))
 
 
-def _note_range(plot: Path, job: Job) -> None:
+def _note_range(plot: Path, axis: Axis) -> None:
     """A picture does not tell its range, so that goes into a text chunk of the PNG."""
-    text = _PNG_KEY + f"{job.min_range:.15g} {job.max_range:.15g} {job.wn_wl_unit}".encode()
+    text = _PNG_KEY + f"{axis.low:.15g} {axis.high:.15g} {axis.unit}".encode()
     chunk = struct.pack(">I", len(text)) + b"tEXt" + text + struct.pack(">I", zlib.crc32(b"tEXt" + text))
     image = plot.read_bytes()
     plot.write_bytes(image[:_PNG_HEADER_BYTES] + chunk + image[_PNG_HEADER_BYTES:])
@@ -145,19 +145,19 @@ def _keep_converted_sets(staged: Mapping[Path, Path]) -> list[tuple[Path, Path]]
     return kept
 
 
-def keep_superseded(job: Job, staged: Mapping[Path, Path]) -> list[str]:
+def keep_superseded(staged: Mapping[Path, Path], axis: Axis, named_table: Path | None) -> list[str]:
     """Move aside what the staged files would replace with another range or grid, and return warnings."""
     kept = _keep_converted_sets(staged)
     for path, temporary in staged.items():
         if path.suffix == ".png" and _NAMED_BY_RANGE.search(path.name):
             with naming_errors(path):
-                _note_range(temporary, job)
+                _note_range(temporary, axis)
         # A table's name that the user chose is theirs to reuse.
-        if path.suffix not in _READERS or path == job.path or not path.exists():
+        if path.suffix not in _READERS or path == named_table or not path.exists():
             continue
         if path.suffix == ".pf" and path.parent.name != "partition":  # It belongs to a conversion.
             continue
-        irregular = path.suffix == ".xsec" and job.grid is not None
+        irregular = path.suffix == ".xsec" and axis.grid is not None
         read = functools.partial(_of_cross_section, rows=None) if irregular else _READERS[path.suffix]
         old, new = _coverage(read, path), _coverage(read, temporary)
         if old and not (new and old.matches(new)):

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Protocol
 
 from pyexocross import _core
+from pyexocross._base.context import Context
 from pyexocross._base.errors import import_extra
 from pyexocross._base.types import Floats, Rows
-from pyexocross._stream.run import Run
 
 _ORDER = {"AUTO": ("CuPy-CUDA", "PyTorch-CUDA", "MPS"), "CUDA": ("CuPy-CUDA", "PyTorch-CUDA")}
 
@@ -30,41 +32,51 @@ class Backend(Protocol):
     def cooling_sums(self, power: Floats, energy: Floats, temperatures: Floats) -> Floats: ...
 
 
-def _open(run: Run, name: str) -> Backend:
-    job = run.job
+@dataclass(frozen=True)
+class GpuSpec:
+    backend: str
+    batch_lines: int
+    batch_grid: int
+    precision: str
+
+
+def _open(name: str, spec: GpuSpec, control: _core.Control) -> Backend:
     if name == "CuPy-CUDA":
         from .cuda import CudaBackend
 
-        return CudaBackend(import_extra("cupy", "cuda13", "The CUDA back end"), job.gpu_batch_lines)
+        return CudaBackend(import_extra("cupy", "cuda13", "The CUDA back end"), spec.batch_lines)
     import_extra("torch", "torch", "The PyTorch back end")
     from .pytorch import TorchBackend
 
     device = {"PyTorch-CUDA": "cuda", "MPS": "mps", "PyTorch-CPU": "cpu"}[name]
-    return TorchBackend(
-        device, "float32" if device == "mps" else job.gpu_precision, job.gpu_batch_lines, run.control
-    )
+    return TorchBackend(device, "float32" if device == "mps" else spec.precision, spec.batch_lines, control)
 
 
-def open_device(run: Run) -> Backend | None:
-    """Return the first back end that works, or None for the CPU."""
-    job = run.job
-    if job.device == "GPU" and not run.backends:
-        reasons = []
-        for name in _ORDER.get(job.gpu_backend, (job.gpu_backend,)):
+class Gpu:
+    """A job's device, which is opened when it is first wanted. With no spec, the job runs on the CPU."""
+
+    def __init__(self, context: Context, spec: GpuSpec | None) -> None:
+        self._context, self._spec = context, spec
+
+    @cached_property
+    def backend(self) -> Backend | None:
+        """The first back end that works, or None for the CPU."""
+        context, spec, reasons = self._context, self._spec, []
+        if spec is None:
+            return None
+        for name in _ORDER.get(spec.backend, (spec.backend,)):
             try:
-                run.backends.append(_open(run, name))
+                backend = _open(name, spec, context.control)
             except Exception as error:  # Drivers and compilers fail in ways of their own.
                 reasons.append(f"{name}: {str(error).strip().partition(chr(10))[0]}")
             else:
-                run.say(f"back end: {run.backends[0].name}")
-                break
-        else:
-            run.backends.append(None)
-            run.warn(f"no GPU can be used, so the job runs on the CPU ({'; '.join(reasons)})")
-            run.say("back end: CPU")
-    return run.backends[0] if run.backends else None
+                context.say(f"back end: {backend.name}")
+                return backend
+        context.warn(f"no GPU can be used, so the job runs on the CPU ({'; '.join(reasons)})")
+        context.say("back end: CPU")
+        return None
 
-
-def core_device(run: Run) -> _core.Device | None:
-    backend = open_device(run)
-    return _core.Device(backend, run.job.gpu_batch_lines, run.job.gpu_batch_grid) if backend else None
+    def core_device(self) -> _core.Device | None:
+        if self._spec is None or self.backend is None:
+            return None
+        return _core.Device(self.backend, self._spec.batch_lines, self._spec.batch_grid)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import warnings
 from collections.abc import Mapping
 from typing import Any, NoReturn
@@ -10,9 +11,11 @@ from typing import Any, NoReturn
 from pyexocross import _core
 from pyexocross._base.errors import DataWarning, InputError, suggest
 from pyexocross._base.units import grid_in_unit, in_unit
+from pyexocross._formats.tables.hdf5 import read_grid
 
 from .inp import Given, read_inp
 from .options import ARGUMENT_ALIASES, AXIS_UNIT, FUNCTIONS, NAMING_A_LIST, OPTIONS, SWITCHES, Job
+from .product_specs import with_copied_range
 from .values import FLAG, MAX_CONDITIONS, PATH, TEXT, ends_in_slash, is_unset
 
 _GRIDS = ("grid", "resolving_power", "n_point", "bin_size")
@@ -252,10 +255,15 @@ def make_job(functions: tuple[str, ...] | None, arguments: Mapping[str, Any]) ->
     folders = tuple(name for name, given in builder.given.items() if ends_in_slash(given.value))
     data = builder.values["data"]
     from_file = builder.values["inp_filepath"] is not None or (data is not None and data._job.from_input_file)
-    return Job(
+    job = Job(
         functions=builder.functions,
         explicit=builder.explicit,
         folders=folders,
         from_input_file=from_file,
         **builder.values,
     )
+    if "opacity_table" not in job.functions or not job.grid_from:
+        return job
+    job = dataclasses.replace(job, copied_grid=read_grid(job.grid_from))
+    # Spectra that the job makes beside its table keep their own range.
+    return job if {"stick_spectra", "cross_section"} & set(job.functions) else with_copied_range(job)

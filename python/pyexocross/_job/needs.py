@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from pyexocross import _core
+from pyexocross._model.data_set import DataSet
+
+from .product_specs import plot_setting
 
 if TYPE_CHECKING:
     from .options import Job
@@ -27,6 +30,17 @@ class Traits:
     shifting_gases: tuple[str, ...] = ()  # the broadeners, in lower case, that have pressure shifts
 
 
+def traits_of(data: DataSet) -> Traits:
+    shifting = [name for name, gas in data.carried_gases.items() if gas.has_shifts]
+    return Traits(
+        states_file=not data.self_contained,
+        records=data.has_records,
+        atomic=data.atomic,
+        all_states=data.has_all_states,
+        shifting_gases=(*shifting, *["default"] * ("air" in shifting)),
+    )
+
+
 @dataclass(frozen=True)
 class Call:
     """A job, and the circumstances that it meets."""
@@ -34,7 +48,12 @@ class Call:
     job: Job
     source: Traits = Traits()
     plan: bool = False
-    copies: str | None = None  # "points" or "bands", from the table that grid_from names
+
+    @property
+    def copies(self) -> str | None:
+        """What the job takes from the table that grid_from names: its points, or its bands."""
+        copied = self.job.copied_grid
+        return None if copied is None else "points" if copied.centres is None else "bands"
 
     def makes(self, *functions: str) -> bool:
         return any(name in self.job.functions for name in functions)
@@ -67,8 +86,8 @@ class Call:
     @property
     def plotted(self) -> list[str]:
         """The products that get a plot."""
-        own = {name: getattr(self.job, f"plot_{name}") for name in PLOTTED if self.makes(name)}
-        return [name for name, on in own.items() if (self.job.plot if on is None else on) and not self.plan]
+        asked = [name for name in PLOTTED if self.makes(name) and plot_setting(self.job, name, "plot_{}")]
+        return [] if self.plan else asked
 
 
 @dataclass(frozen=True)
@@ -153,11 +172,6 @@ def plot_of(product: str) -> Need:
     return Need(lambda call: product in call.plotted, "no plot is made; give plot=True")
 
 
-def _plot_setting(call: Call, product: str, setting: str) -> object:
-    own = getattr(call.job, f"plot_{product}_{setting}")
-    return getattr(call.job, f"plot_{setting}") if own is None else own
-
-
 def left_to_default(own_setting: str) -> Need:
     """``own_setting`` has ``{}`` for the product."""
     return Need(
@@ -168,14 +182,18 @@ def left_to_default(own_setting: str) -> Need:
 
 def log_axis(*products: str) -> Need:
     return Need(
-        lambda call: any(_plot_setting(call, p, "method") == "log" for p in call.plotted if p in products),
+        lambda call: any(
+            plot_setting(call.job, p, "plot_{}_method") == "log" for p in call.plotted if p in products
+        ),
         "a linear axis starts at 0; give plot_method='log'",
     )
 
 
 def free_unit(*products: str) -> Need:
     return Need(
-        lambda call: any(_plot_setting(call, p, "wn_wl") != "WN" for p in call.plotted if p in products),
+        lambda call: any(
+            plot_setting(call.job, p, "plot_{}_wn_wl") != "WN" for p in call.plotted if p in products
+        ),
         "a plot against wavenumber is in cm-1; give plot_wn_wl='WL'",
     )
 

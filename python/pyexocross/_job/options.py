@@ -1,6 +1,6 @@
 """The one table of settings: arguments, input-file keys, defaults and help.
 
-``tools/generate.py`` writes ``arguments.py`` and ``docs/options.md`` from it.
+``tools/generate.py`` writes ``_app/arguments.py`` and ``docs/options.md`` from it.
 """
 
 from __future__ import annotations
@@ -12,22 +12,18 @@ from typing import Any
 
 from pyexocross._base.axis import DEFAULT_HIGHEST
 from pyexocross._base.types import Floats
+from pyexocross._formats.registry import READERS
+from pyexocross._formats.tables import TABLE_FORMATS
+from pyexocross._formats.tables.grid import CopiedGrid
+from pyexocross._physics.filters import QuantumFilter
+from pyexocross._products.figures import DEFAULT_FLOOR
 
 from . import needs as n
 from . import values as v
+from .products import PRODUCTS
 
 # Each function, and the input-file key that turns it on.
-FUNCTIONS = {
-    "conversion": "Conversion",
-    "partition_function": "PartitionFunctions",
-    "specific_heat": "SpecificHeats",
-    "cooling_function": "CoolingFunctions",
-    "lifetime": "Lifetimes",
-    "oscillator_strength": "OscillatorStrengths",
-    "stick_spectra": "StickSpectra",
-    "cross_section": "CrossSections",
-    "opacity_table": "OpacityTable",
-}
+FUNCTIONS = {name: row.key for name, row in PRODUCTS.items()}
 
 
 @dataclass(frozen=True)
@@ -74,7 +70,7 @@ def _o(*columns: Any, **more: Any) -> Any:
 AXIS_UNIT = "the unit of the range"
 
 
-_DATABASES = v.choice("ExoMol", "ExoMolHR", "ExoAtom", "HITRAN", "HITEMP")
+_DATABASES = v.choice(*READERS)
 _BACKENDS = v.choice("AUTO", "CUDA", "CuPy-CUDA", "PyTorch-CUDA", "MPS", "PyTorch-CPU")
 _FORMATS = v.Kind("str | int", v.choice("HITRAN", "ExoMol", **{"1": "HITRAN", "2": "ExoMol"}).convert)
 _TEMPERATURES = v.number_list(v.number(0, above=True, most=1e9), unique=True)
@@ -84,7 +80,7 @@ _UNIT = v.choice("cm-1", "nm", "um", **{"µm": "um", "μm": "um", "micron": "um"
 _SCALE = v.choice("log", "linear", lin="linear")
 _MODELS = v.choice("L", "T", "D", "P", LTE="L")
 _WIDTH = v.choice("N", "Y", "U", no="N", yes="Y", false="N", true="Y")
-_TABLES = v.choice("taurex", "petitradtrans", "exo_k")
+_TABLES = v.choice(*TABLE_FORMATS)
 _CACHES = v.choice("auto", "none", "disk", parquet="disk")
 _SPECTRA = v.choice("Ab", "Em", **v.beginnings("absorption", "Ab"), **v.beginnings("emission", "Em"))
 _DATA = v.Kind("LoadedData", lambda value: value)
@@ -101,6 +97,7 @@ class Job:
     # The options that Python arguments set to other than their defaults, and the spelling of each.
     explicit: Mapping[str, str] = field(default_factory=dict)
     folders: tuple[str, ...] = ()  # the options whose path ended in a slash
+    copied_grid: CopiedGrid | None = None  # of the table that `grid_from` names
     from_input_file: bool = False  # directly, or through `load`
 
     database: str | None = _o(DATA, _DATABASES, "Database", "ExoMol, ExoMolHR, ExoAtom, HITRAN or HITEMP. ExoMol, unless the path or `atom` says otherwise")
@@ -173,7 +170,7 @@ class Job:
     abs_emi: str = _o(SPECTRA, _SPECTRA, "Absorption/Emission", "`Ab` or `Em`", "Ab")
     unc_filter: float | None = _o(SPECTRA, v.NOT_NEGATIVE, "UncFilter(Y/N)", "The largest uncertainty in cm⁻¹", unit="1/cm")
     threshold: float | None = _o(SPECTRA, v.NOT_NEGATIVE, "Threshold(Y/N)", "The least intensity")
-    qns_filter: v.QuantumFilter = _o(SPECTRA, v.QUANTUM_FILTER, "QNsFilter(Y/N)", "`{'v': ['1,0', '2,']}`, or `v[1,0;2,]` in a file: upper,lower pairs, blank for any", ())
+    qns_filter: QuantumFilter = _o(SPECTRA, v.QUANTUM_FILTER, "QNsFilter(Y/N)", "`{'v': ['1,0', '2,']}`, or `v[1,0;2,]` in a file: upper,lower pairs, blank for any", ())
 
     pressures: tuple[float, ...] = _o(PROFILES, _PRESSURES, "Pressures", "In bar", (1.0,), needs=(*n.BY_PRESSURE, n.PLAN_PRESSURES), unit="bar")
     n_point: int | None = _o(PROFILES, v.whole(2), "Npoints/BinSize", "`Npoints 4001`", needs=(n.OWN_GRID,))
@@ -206,7 +203,7 @@ class Job:
     plot_method: str = _o(PLOTS, _SCALE, "", "`log` or `linear`", "log", needs=(n.NO_PLAN, n.ANY_PLOT, n.left_to_default("plot_{}_method")))
     plot_wn_wl: str | None = _o(PLOTS, _AXIS, "", "`WN` or `WL`; that of the range if not given", needs=(n.NO_PLAN, n.ANY_PLOT, n.left_to_default("plot_{}_wn_wl")), usual="WN")
     plot_unit: str | None = _o(PLOTS, _UNIT, "", "`cm-1`, `nm` or `um`", needs=(n.NO_PLAN, n.ANY_PLOT, n.left_to_default("plot_{}_unit"), n.free_unit(*n.PLOTTED)), usual="cm-1")
-    limit_yaxis: float = _o(PLOTS, v.NOT_NEGATIVE, "", "The bottom of a log axis", 1e-30, needs=(n.NO_PLAN, n.ANY_PLOT, n.left_to_default("limit_yaxis_{}"), n.log_axis(*n.PLOTTED)))
+    limit_yaxis: float = _o(PLOTS, v.NOT_NEGATIVE, "", "The bottom of a log axis", DEFAULT_FLOOR, needs=(n.NO_PLAN, n.ANY_PLOT, n.left_to_default("limit_yaxis_{}"), n.log_axis(*n.PLOTTED)))
     plot_oscillator_strength: bool | None = _o(PLOT_STRENGTH, v.FLAG, "PlotOscillatorStrength(Y/N)", "", usual=False)
     plot_oscillator_strength_method: str | None = _o(PLOT_STRENGTH, _SCALE, "PlotOscillatorStrengthMethod", "", needs=(n.plot_of("oscillator_strength"),), usual="log")
     plot_oscillator_strength_wn_wl: str | None = _o(PLOT_STRENGTH, _AXIS, "PlotOscillatorStrengthWnWl", "", needs=(n.plot_of("oscillator_strength"),), usual="WN")
@@ -259,17 +256,8 @@ ARGUMENT_ALIASES = {
 }
 
 # The arguments that turn further functions on, as the keys of an input file do.
-SWITCHES = {
-    "conversion": ("conversion",),
-    "partition_functions": ("partition_function",),
-    "specific_heats": ("specific_heat",),
-    "cooling_functions": ("cooling_function",),
-    "lifetimes": ("lifetime",),
-    "oscillator_strengths": ("oscillator_strength",),
-    "stick_spectra": ("stick_spectra",),
-    "cross_sections": ("cross_section",),
-    "stick_spectra_cross_section": ("stick_spectra", "cross_section"),
-}
+SWITCHES: dict[str, tuple[str, ...]] = {row.switch: (name,) for name, row in PRODUCTS.items() if row.switch}
+SWITCHES["stick_spectra_cross_section"] = ("stick_spectra", "cross_section")
 
 KEY_ALIASES = {
     "RunMode": "Device",

@@ -1,14 +1,22 @@
-"""Cuts a job into the small frozen specs that the lower layers work from."""
+"""Cuts from a job the small frozen specs that say what to read, and how and where to work."""
 
 from __future__ import annotations
 
+import dataclasses
+import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pyexocross import _core
 from pyexocross._base.axis import Axis, is_narrow
+from pyexocross._base.resources import available_cores
+from pyexocross._gpu import GpuSpec
 from pyexocross._model.source import EVERYWHERE, Location, ReadSpec, UserLabels
 from pyexocross._physics.absorber import AbundanceSpec
-from pyexocross._stream.cache import DiskCache
+from pyexocross._products.base import Destination
+from pyexocross._stream.cache import CacheSpec, DiskCache, default_folder
+from pyexocross._stream.cluster import WorkerSpec
+from pyexocross._stream.workbench import WorkbenchSpec
 
 if TYPE_CHECKING:
     from .options import Job
@@ -51,8 +59,6 @@ def _states_window(job: Job) -> tuple[float, float]:
 
 
 def disk_cache(job: Job) -> DiskCache | None:
-    from pyexocross._stream.cache import DiskCache, default_folder
-
     if job.cache == "none" or not (job.cache_dir or job.cache == "disk"):
         return None
     return DiskCache(job.cache_dir or default_folder(), job.refresh)
@@ -74,6 +80,43 @@ def read_spec(job: Job) -> ReadSpec:
     )
 
 
-def abundance_spec(job: Job) -> AbundanceSpec:
+def gpu_spec(job: Job) -> GpuSpec | None:
+    if job.device != "GPU":
+        return None
+    return GpuSpec(job.gpu_backend, job.gpu_batch_lines, job.gpu_batch_grid, job.gpu_precision)
+
+
+def workbench_spec(job: Job) -> WorkbenchSpec:
     factor = None if isinstance(job.abundance, str) else job.abundance
-    return AbundanceSpec(factor, job.abundance == "terrestrial", job.from_input_file)
+    return WorkbenchSpec(
+        location=location_of(job),
+        reading=read_spec(job),
+        abundance=AbundanceSpec(factor, job.abundance == "terrestrial", job.from_input_file),
+        cache=CacheSpec(disk_cache(job), job.cache != "none", job.max_memory),
+        gpu=gpu_spec(job),
+    )
+
+
+def worker_spec(job: Job, database: str) -> WorkerSpec:
+    """Workers are told the database, which the leader may have inferred from loaded data."""
+    return WorkerSpec(workbench_spec(dataclasses.replace(job, database=database)), job.threads or 1)
+
+
+def destination_of(job: Job) -> Destination:
+    return Destination(job.save_path, writes=job.output != "memory", keeps=job.output != "files")
+
+
+def log_path(job: Job) -> Path | None:
+    if job.log == "none" or (job.log == "auto" and not job.logs_path):
+        return None
+    path = job.logs_path or job.save_path / "log"
+    if "logs_path" in job.folders or path.is_dir() or not path.suffix:
+        path /= "pyexocross.log"
+    return path.with_name(f"{path.stem}__{datetime.date.today():%Y%m%d}{path.suffix}")
+
+
+def thread_count(job: Job) -> int:
+    if job.threads:
+        return job.threads
+    bound = (job.ncputrans or 1) * (job.ncpufiles or 1) if job.ncputrans or job.ncpufiles else 1 << 30
+    return min(bound, available_cores())

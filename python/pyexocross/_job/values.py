@@ -18,6 +18,7 @@ from pyexocross._base.axis import steps_between
 from pyexocross._base.errors import suggest
 from pyexocross._base.text import number_or_none
 from pyexocross._base.types import Floats
+from pyexocross._physics.filters import QuantumFilter
 
 MAX_CONDITIONS = 100_000
 
@@ -169,9 +170,6 @@ def _grid(value: Any) -> Floats:
         raise ValueError("the grid has to rise, or fall, strictly")
     points.flags.writeable = False
     return points
-
-
-QuantumFilter = tuple[tuple[str, tuple[tuple[str, str], ...]], ...]
 
 
 def _quantum_filter(value: Any) -> QuantumFilter:

@@ -1,50 +1,84 @@
-"""The widths of a job: gas mixtures, constants, columns and lifetimes."""
+"""The widths and shifts of a job: gas mixtures, constants and columns."""
 
 from __future__ import annotations
 
 import dataclasses
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from pyexocross import _core
+from pyexocross._base.context import Context
 from pyexocross._base.errors import InputError
-from pyexocross._job.options import Job
-from pyexocross._model.broadening import DEFAULT_GAS
-from pyexocross._stream.line_list import LineList
-from pyexocross._stream.run import Run
+from pyexocross._model.broadening import DEFAULT_GAS, CarriedGas
+from pyexocross._model.data_set import DataSet
+from pyexocross._model.source import LineSource
 
 from .gas_table import GasTable, gas_table
-
-_SOURCES = {"N": _core.WidthSource.physical, "Y": _core.WidthSource.constant, "U": _core.WidthSource.column}
-# Methane in hydrogen (Hartmann et al. 2002): from each distance on, a factor and a decay length.
-_HARTMANN = ((26.0, 8.72, 12.0), (60.0, 0.0684, 393.0))
+from .profile import ProfileSpec
 
 
-def wing_pieces(wings: str | tuple[tuple[float, float], ...] | None) -> list[tuple[float, float, float]]:
-    """Return (start, ln factor, rate) for each piece of the wing factor."""
-    if wings == "hartmann":
-        return [(start, math.log(factor), 1 / length) for start, factor, length in _HARTMANN]
-    if wings is None or isinstance(wings, str):
-        return []
-    pieces = []
-    for (start, factor), (end, next_factor) in zip(
-        wings, (*wings[1:], (math.inf, wings[-1][1])), strict=True
-    ):
-        rate = math.log(factor / next_factor) / (end - start)
-        pieces.append((start, math.log(factor) + rate * start, rate))
-    return pieces
+@dataclass(frozen=True)
+class Gas:
+    name: str
+    share: float = 1
+    # The user's own, in place of the list's.
+    gamma: float | None = None
+    exponent: float | None = None
 
 
-def sum_settings(job: Job) -> _core.SumSettings:
-    return _core.SumSettings(
-        job.profile, job.cutoff or math.inf, job.rtol, job.wings == "pedestal", wing_pieces(job.wings)
-    )
+@dataclass(frozen=True)
+class Width:
+    """A half width that is a constant, a column of the transitions, or else computed."""
+
+    constant: float | None = None
+    column: int | None = None
+
+    @property
+    def is_computed(self) -> bool:
+        return self.constant is None and self.column is None
+
+    @property
+    def origin(self) -> _core.WidthSource:
+        if self.is_computed:
+            return _core.WidthSource.physical
+        return _core.WidthSource.column if self.constant is None else _core.WidthSource.constant
 
 
-def _join(gases: Sequence[tuple[GasTable, float]]) -> list[_core.BroadeningTable]:
-    """Gases that go by the lower state alone share one table, and so one look-up a line."""
+@dataclass(frozen=True)
+class WidthSpec:
+    gases: tuple[Gas, ...]
+    pressure_shift: bool
+    doppler: Width
+    lorentz: Width
+
+
+def _joint_table(gases: Sequence[tuple[GasTable, float]]) -> _core.BroadeningTable:
+    """Make one table, with a column for each gas, of gases that go by the lower state alone.
+
+    A line then needs one look-up. The table has a row for each combination of the gases' rows that some
+    state has, and is built a gas at a time.
+    """
+    states = max(gas.row_of_lower.size for gas, _ in gases)
+    row_of_lower = np.zeros(states, dtype=np.int64)
+    gammas, exponents = np.zeros((1, 0)), np.zeros((1, 0))
+    for gas, share in gases:
+        # Each state's row so far and its row in this gas, as the two digits of one number.
+        base = gas.gamma.size
+        combination = row_of_lower * base + (gas.row_of_lower if gas.row_of_lower.size else 0)
+        occurring = np.flatnonzero(np.bincount(combination)) if states else np.zeros(1, dtype=np.int64)
+        new_row = np.zeros(occurring[-1] + 1, dtype=np.int64)
+        new_row[occurring] = np.arange(occurring.size)
+        row_of_lower = new_row[combination]
+        row_so_far, own_row = np.divmod(occurring, base)
+        gammas = np.column_stack([gammas[row_so_far], share * gas.gamma[own_row]])
+        exponents = np.column_stack([exponents[row_so_far], gas.exponent[own_row]])
+    return _core.BroadeningTable(gammas, exponents, [], row_of_lower)
+
+
+def _core_tables(gases: Sequence[tuple[GasTable, float]]) -> list[_core.BroadeningTable]:
     tables = [
         _core.BroadeningTable(
             (share * gas.gamma)[:, None], gas.exponent[:, None], gas.recipes, gas.row_of_lower
@@ -52,89 +86,70 @@ def _join(gases: Sequence[tuple[GasTable, float]]) -> list[_core.BroadeningTable
         for gas, share in gases
         if gas.recipes
     ]
-    simple = [(gas, share) for gas, share in gases if not gas.recipes]
-    joint = np.zeros(max((gas.row_of_lower.size for gas, _ in simple), default=0), dtype=np.int64)
-    gammas, exponents = np.zeros((1, 0)), np.zeros((1, 0))
-    for gas, share in simple:
-        pair = joint * gas.gamma.size + (gas.row_of_lower if gas.row_of_lower.size else 0)
-        present = np.bincount(pair, minlength=1) > 0 if joint.size else np.ones(1, dtype=np.bool_)
-        joint = (np.cumsum(present) - 1)[pair]
-        earlier, own = np.divmod(np.flatnonzero(present), gas.gamma.size)
-        gammas = np.column_stack([gammas[earlier], share * gas.gamma[own]])
-        exponents = np.column_stack([exponents[earlier], gas.exponent[own]])
-    return tables + ([_core.BroadeningTable(gammas, exponents, [], joint)] if simple else [])
+    by_lower_state = [(gas, share) for gas, share in gases if not gas.recipes]
+    return tables + ([_joint_table(by_lower_state)] if by_lower_state else [])
 
 
-def _gas_name(source: LineList, name: str) -> str:
-    return "air" if name.lower() == "default" and source.carried_gases else name.lower()
+def _carried(data: DataSet, gas: Gas) -> CarriedGas | None:
+    name = gas.name.lower()
+    return data.carried_gases.get("air" if name == "default" else name)
 
 
-def mixture(
-    run: Run,
-    source: LineList,
-    shares: Sequence[tuple[str, float]],
-    gammas: Sequence[float] = (),
-    exponents: Sequence[float] = (),
-) -> _core.Broadening:
-    """Return the pressure broadening by a mixture; the user's values, if any, replace each gas's."""
-    broadening, tables, carried = _core.Broadening(), [], source.carried_gases
-    for i, (name, share) in enumerate(shares):
-        gas, exponent = _gas_name(source, name), exponents[i] if exponents else None
-        if gammas or gas == "default":
-            width, power = (
-                gammas[i] if gammas else DEFAULT_GAS[0],
-                DEFAULT_GAS[1] if exponent is None else exponent,
-            )
-            tables.append((GasTable(np.array([width]), np.array([power]), [], np.zeros(0, np.int64)), share))
-        elif gas in carried:
-            own = _core.CarriedGas(carried[gas].number, share, math.nan if exponent is None else exponent)
-            broadening.carried_widths += [own] if share else []
-        elif rows := None if carried else source.broadening_rows(name):
-            table = gas_table(rows, source.states(), run.warn)
-            if exponent is not None:
-                table = dataclasses.replace(
-                    table, exponent=np.full(table.exponent.size, exponent, dtype=np.float64)
-                )
-            tables.append((table, share))
-        else:
-            raise InputError(
-                f"{source.folder}: no broadening data for '{name}'; the broadeners are {', '.join(source.broadeners())}"
-            )
-    broadening.tables = _join(tables)
+def _table_for(context: Context, source: LineSource, gas: Gas) -> GasTable:
+    if gas.gamma is not None or gas.name.lower() == "default":
+        gamma = DEFAULT_GAS[0] if gas.gamma is None else gas.gamma
+        table = GasTable(np.array([gamma]), np.array([DEFAULT_GAS[1]]), [], np.zeros(0, np.int64))
+    elif not source.data.carried_gases and (rows := source.broadening_rows(gas.name)):
+        table = gas_table(rows, source.states(), context.warn)
+    else:
+        raise InputError(
+            f"{source.data.folder}: no broadening data for '{gas.name}'; the broadeners are {', '.join(source.broadeners())}"
+        )
+    if gas.exponent is None:
+        return table
+    return dataclasses.replace(table, exponent=np.full(table.exponent.size, float(gas.exponent)))
+
+
+def mixture(context: Context, source: LineSource, gases: Sequence[Gas]) -> _core.Broadening:
+    """Return the pressure broadening by a mixture of gases."""
+    broadening, tables = _core.Broadening(), []
+    for gas in gases:
+        carried = _carried(source.data, gas) if gas.gamma is None else None
+        if carried is None:
+            tables.append((_table_for(context, source, gas), gas.share))
+        elif gas.share:
+            exponent = math.nan if gas.exponent is None else gas.exponent
+            broadening.carried_widths += [_core.CarriedGas(carried.number, gas.share, exponent)]
+    broadening.tables = _core_tables(tables)
     return broadening
 
 
-def _shifts(source: LineList, shares: Sequence[tuple[str, float]]) -> list[_core.CarriedGas]:
-    carried = source.carried_gases
-    gases = [(carried.get(_gas_name(source, name)), share) for name, share in shares]
+def _shifts(data: DataSet, gases: Sequence[Gas]) -> list[_core.CarriedGas]:
     return [
-        _core.CarriedGas(gas.number, share, math.nan)
-        for gas, share in gases
-        if gas and gas.has_shifts and share
+        _core.CarriedGas(carried.number, gas.share, math.nan)
+        for gas in gases
+        if (carried := _carried(data, gas)) and carried.has_shifts and gas.share
     ]
 
 
-def job_broadening(run: Run, source: LineList) -> _core.Broadening:
-    job, profile = run.job, _core.find_profile(run.job.profile)
-    broadening = _core.Broadening()
-    shares = list(zip(job.broadeners, job.ratios, strict=True))
-    if profile.uses_gamma and job.lorentzian_hwhm_yn == "N":
-        if not math.isclose(sum(job.ratios), 1, abs_tol=1e-3):
-            run.warn(f"the broadeners' ratios sum to {sum(job.ratios):g}, not 1; they are used as given")
-        broadening = mixture(run, source, shares, job.gamma_broadening, job.n_broadening)
+def line_broadening(
+    context: Context, source: LineSource, spec: WidthSpec, profile: ProfileSpec
+) -> _core.Broadening:
+    """Return the widths and shifts that the profile takes."""
+    broadening, data = _core.Broadening(), source.data
+    if profile.uses_gamma and spec.lorentz.is_computed:
+        total = sum(gas.share for gas in spec.gases)
+        if not math.isclose(total, 1, abs_tol=1e-3):
+            context.warn(f"the broadeners' ratios sum to {total:g}, not 1; they are used as given")
+        broadening = mixture(context, source, spec.gases)
     if profile.uses_gamma:
-        broadening.lorentz, broadening.lorentz_constant = (
-            _SOURCES[job.lorentzian_hwhm_yn or "N"],
-            job.gamma_hwhm or 0,
-        )
-        broadening.carried_shifts = _shifts(source, shares) if job.pressure_shift else []
-    if profile.uses_alpha and "Doppler" not in job.profile:
-        broadening.doppler, broadening.doppler_constant = (
-            _SOURCES[job.doppler_hwhm_yn or "N"],
-            job.alpha_hwhm or 0,
-        )
-    if profile.uses_alpha and broadening.doppler == _SOURCES["N"] and math.isnan(source.species[0].mass):
-        raise InputError(
-            f"{source.folder}: neither a definition nor the name gives the mass; name the isotopologue, as in 1H2-16O"
-        )
+        broadening.lorentz, broadening.lorentz_constant = spec.lorentz.origin, spec.lorentz.constant or 0
+        broadening.carried_shifts = _shifts(data, spec.gases) if spec.pressure_shift else []
+    if profile.uses_alpha:
+        doppler = Width() if "Doppler" in profile.name else spec.doppler
+        broadening.doppler, broadening.doppler_constant = doppler.origin, doppler.constant or 0
+        if doppler.is_computed and math.isnan(data.species[0].mass):
+            raise InputError(
+                f"{data.folder}: neither a definition nor the name gives the mass; name the isotopologue, as in 1H2-16O"
+            )
     return broadening

@@ -7,12 +7,11 @@ from collections import Counter
 import numpy as np
 
 from pyexocross import _core
+from pyexocross._base.context import Context
 from pyexocross._base.errors import InputError
 from pyexocross._base.types import Flags
-from pyexocross._job.values import QuantumFilter
+from pyexocross._model.source import LineSource
 from pyexocross._model.states import Label, Value, label_value
-from pyexocross._stream.line_list import LineList
-from pyexocross._stream.run import Run
 
 # Reasons that the user chose, and the setting behind each.
 _CHOSEN = {
@@ -21,6 +20,7 @@ _CHOSEN = {
     "other_species": "the choice of species",
     "unlabelled": "the need for labels",
 }
+QuantumFilter = tuple[tuple[str, tuple[tuple[str, str], ...]], ...]  # labels, with upper and lower values
 _NO_WIDTH = "no width in "  # starts the count of lines that are used all the same
 
 
@@ -38,7 +38,7 @@ def _quantum_filter(label: Label, pairs: tuple[tuple[str, str], ...]) -> _core.S
 
 
 class Filters:
-    def __init__(self, source: LineList, low: float = 0, high: float = np.inf) -> None:
+    def __init__(self, source: LineSource, low: float = 0, high: float = np.inf) -> None:
         self._source = source
         self.selection = source.selection()
         self.selection.low, self.selection.high = low, high
@@ -57,7 +57,7 @@ class Filters:
     def limit_uncertainty(self, most: float | None) -> None:
         if most is None:
             return
-        if self._source.self_contained:
+        if self._source.data.self_contained:
             if not self._source.data.has_line_uncertainties:
                 raise InputError(f"{self._source.states().origin}: UncFilter needs the column unc")
             self.selection.max_uncertainty = most
@@ -78,7 +78,7 @@ class Filters:
                 self._reasons.append(f"QNsFilter {name}")
 
     def count_missing_widths(self, broadening: _core.Broadening) -> None:
-        names = {gas.number: name for name, gas in self._source.carried_gases.items()}
+        names = {gas.number: name for name, gas in self._source.data.carried_gases.items()}
         self.selection.gases = list(dict.fromkeys(gas.gas for gas in broadening.carried_widths))
         self._gases = [names[number] for number in self.selection.gases]
 
@@ -94,14 +94,14 @@ class Filters:
         return tally
 
 
-def account(run: Run, title: str, read: Counter[str], tally: Counter[str]) -> dict[str, int]:
+def account(context: Context, title: str, read: Counter[str], tally: Counter[str]) -> dict[str, int]:
     """Log where the lines went, and return the counts. Refuses filters that leave nothing."""
     tally = tally.copy()
     for reason in [reason for reason in tally if reason.startswith(_NO_WIDTH)]:
         gas, count = reason.removeprefix(_NO_WIDTH), tally.pop(reason)
         default = f"{_core.DEFAULT_WIDTH:g} cm-1/bar, or the exponent {_core.DEFAULT_EXPONENT:g}"
         if count:
-            run.warn(
+            context.warn(
                 f"{title}: {count:,} of {tally['used']:,} lines have no width or exponent in {gas}, and take "
                 + (default if gas == "air" else "those in air")
                 + "; gamma_broadening and n_broadening give your own to all lines"
@@ -112,12 +112,14 @@ def account(run: Run, title: str, read: Counter[str], tally: Counter[str]) -> di
     if outside := read["read"] - tally["used"] - sum(dropped.values()):
         dropped["outside_range"] = int(outside)
     listed = ", ".join(f"{count:,} {reason.replace('_', ' ')}" for reason, count in dropped.items())
-    run.say(
+    context.say(
         f"{title}: {read['read']:,} lines read, {tally['used']:,} used"
         + (f"; dropped: {listed}" if listed else "")
     )
     if tally["unknown_energy"]:
-        run.warn(f"{title}: {tally['unknown_energy']:,} lines have no known lower energy and cannot be used")
+        context.warn(
+            f"{title}: {tally['unknown_energy']:,} lines have no known lower energy and cannot be used"
+        )
     if not tally["used"]:
         blamed = [
             f"{_CHOSEN.get(reason, reason)} dropped {count:,}"
@@ -126,5 +128,5 @@ def account(run: Run, title: str, read: Counter[str], tally: Counter[str]) -> di
         ]
         if blamed:
             raise InputError(f"{title}: no line is left; of those in the range, {', then '.join(blamed)}")
-        run.warn(f"{title}: no line lies in the range")
+        context.warn(f"{title}: no line lies in the range")
     return {"read": int(read["read"]), "used": int(tally["used"]), **dropped}

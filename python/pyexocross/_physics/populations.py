@@ -2,34 +2,52 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from pyexocross import _core
-from pyexocross._app.result import Condition
+from pyexocross._base.context import Context
 from pyexocross._base.errors import InputError
 from pyexocross._base.resources import require_memory
 from pyexocross._base.types import Flags, Floats
-from pyexocross._formats.population_file import VALUE_NAMES, column_values, read_state_values, usual_column
-from pyexocross._job.options import Job
+from pyexocross._model.condition import Condition
 from pyexocross._model.species import Isotopologue
 from pyexocross._model.states import States
-from pyexocross._stream.line_list import LineList
-from pyexocross._stream.run import Run
 
+from .absorber import Absorber
 from .vibronic import vibronic_energies
 
 NO_WEIGHTS = np.zeros(0)
 
 
-def conditions_of(job: Job) -> list[Condition]:
-    """List the job's populations, as conditions with no pressure."""
-    if job.nlte_method == "T":
-        return [Condition(rot, None, vib, rot) for vib in job.tvib_list for rot in job.trot_list]
-    if job.nlte_method == "D":
-        return [Condition(Trot=rot) for rot in job.trot_list]
-    return [Condition(temperature) for temperature in job.temperatures]
+# Gives each state's population or density, and where that comes from.
+GivenValues = Callable[[], tuple[Floats, object]]
+
+
+@dataclass(frozen=True)
+class PopulationSpec:
+    method: str  # L, T, D or P
+    temperatures: tuple[float, ...]
+    vibrational_temperatures: tuple[float, ...]
+    rotational_temperatures: tuple[float, ...]
+    vibrational_labels: tuple[str, ...]
+    rotational_labels: tuple[str, ...]
+    stimulated_by_populations: bool
+    # For D and P: a file or a column, and the folder in which to seek the file after the data set's.
+    values_name: str | None
+    working_folder: Path
+
+    def conditions(self) -> list[Condition]:
+        """List the populations, as conditions with no pressure."""
+        vibrational, rotational = self.vibrational_temperatures, self.rotational_temperatures
+        if self.method == "T":
+            return [Condition(rot, None, vib, rot) for vib in vibrational for rot in rotational]
+        if self.method == "D":
+            return [Condition(Trot=rot) for rot in rotational]
+        return [Condition(temperature) for temperature in self.temperatures]
 
 
 def weights_from_populations(states: States, populations: Floats, origin: object) -> Floats:
@@ -57,65 +75,48 @@ def weights_from_populations(states: States, populations: Floats, origin: object
 
 
 class Populations:
-    def __init__(self, run: Run, source: LineList) -> None:
-        self._run, self._source = run, source
-        self.conditions = conditions_of(run.job)
-        self.needs_states = run.job.nlte_method != "L"
+    def __init__(
+        self, context: Context, absorber: Absorber, spec: PopulationSpec, given: GivenValues
+    ) -> None:
+        self._context, self._absorber, self._data, self._spec = context, absorber, absorber.data, spec
+        self.conditions = spec.conditions()
+        self.needs_states = spec.method != "L"
         self.left_out: Flags | None = None  # states that the model cannot place
-        self.core = self._out_of_lte() if self.needs_states else self.thermal(run.job.temperatures)
+        self.core = self._out_of_lte(given) if self.needs_states else self.thermal(spec.temperatures)
 
     def thermal(self, temperatures: tuple[float, ...]) -> list[_core.Population]:
-        source = self._source
+        absorber, data = self._absorber, self._data
         scales = np.array(
-            [source.abundance(one) / source.partition(one, temperatures) for one in source.species]
+            [absorber.abundance(one) / absorber.partition.at(one, temperatures) for one in data.species]
         ).T
         return [
             _core.Population(
-                temperature, source.per_species(scale.tolist(), 0.0), NO_WEIGHTS, False, NO_WEIGHTS
+                temperature, data.per_species(scale.tolist(), 0.0), NO_WEIGHTS, False, NO_WEIGHTS
             )
             for temperature, scale in zip(temperatures, scales, strict=True)
         ]
 
     def weighted(self, temperature: float, weights: Floats) -> _core.Population:
-        source, job = self._source, self._run.job
-        scale = [source.abundance(one) * self._share_present(one, temperature) for one in source.species]
+        absorber, data = self._absorber, self._data
+        scale = [absorber.abundance(one) * self._share_present(one, temperature) for one in data.species]
         # With two temperatures, the model's stimulated emission is that of the populations.
-        by_weights = job.nlte_method == "T" or job.stimulated_emission == "populations"
-        energies = source.states().energy if source.self_contained else NO_WEIGHTS
-        return _core.Population(temperature, source.per_species(scale, 0.0), weights, by_weights, energies)
+        by_weights = self._spec.method == "T" or self._spec.stimulated_by_populations
+        energies = absorber.source.states().energy if data.self_contained else NO_WEIGHTS
+        return _core.Population(temperature, data.per_species(scale, 0.0), weights, by_weights, energies)
 
     def _share_present(self, one: Isotopologue, temperature: float) -> float:
         """Weights are normalised over the states that they cover, which in LTE hold this share of Q."""
-        source, states = self._source, self._source.states()
-        if source.has_all_states or not source.has_states_of(one):
+        partition, states = self._absorber.partition, self._absorber.source.states()
+        if self._data.has_all_states or not partition.has_states_of(one):
             return 1.0
         rows = states.counted & states.of_species(one.index)
         rows &= True if self.left_out is None else ~self.left_out
         present = states.g[rows] @ np.exp(-_core.C2 * states.energy[rows] / temperature)
-        return float(present / source.partition(one, [temperature])[0])
-
-    def _given(self, states: States) -> tuple[Floats, object]:
-        """Return each state's population or density, and where it comes from."""
-        job, what = self._run.job, "population" if self._run.job.nlte_method == "P" else "density"
-        if job.nlte_path:
-            name = Path(job.nlte_path).expanduser()
-            places = self._source.folder / name, job.working_folder / name
-            path = next(filter(Path.is_file, places), places[-1])
-            if path.is_file() or not states.find(job.nlte_path):
-                self._source.inputs.add(path)
-                return read_state_values(path, states, what, self._run.say), path
-        column = job.nlte_path or usual_column(states, what)
-        if column is None:
-            raise InputError(
-                f"{states.origin}: method {job.nlte_method} needs nlte_path (NLTEMethod), since no column "
-                f"of the states is called {VALUE_NAMES[what][0]}"
-            )
-        self._run.say(f"each state's {what} is its {column} in {states.origin}")
-        return column_values(states, column), states.origin
+        return float(present / partition.at(one, [temperature])[0])
 
     def _boltzmann(self, states: States, exponent: Floats, density: Floats) -> Floats:
         weights = np.zeros(len(states))
-        for one in self._source.species:
+        for one in self._data.species:
             own = states.of_species(one.index) & ~np.isnan(exponent) & (density > 0)
             counted = own & states.counted
             if (states.g[counted] > 0).any():
@@ -127,61 +128,69 @@ class Populations:
 
     def _vibronic(self, states: States) -> Floats:
         """Return each state's vibronic energy, and leave out the states that have none."""
-        run, job, source = self._run, self._run.job, self._source
+        context, spec, data = self._context, self._spec, self._data
         vibrational, rotational = (
             tuple(name for name in labels if name.lower() != "nan")
-            for labels in (job.vib_label, job.rot_label)
+            for labels in (spec.vibrational_labels, spec.rotational_labels)
         )
-        if source.atomic and job.nlte_method == "D":  # An atom's input file often keeps a molecule's labels.
+        if data.atomic and spec.method == "D":  # An atom's input file often keeps a molecule's labels.
             vibrational, rotational = vibrational if all(map(states.find, vibrational)) else (), ()
         states.load_labels(vibrational + rotational)
         for name in rotational:
             states.label(name)
         if vibrational:
-            bands = vibronic_energies(states, vibrational, source.has_all_states)
+            bands = vibronic_energies(states, vibrational, data.has_all_states)
             energy = bands.energy
             if bands.estimated:
-                run.say(f"{bands.estimated:,} bands lack their low J, and their origins are extrapolated")
+                context.say(f"{bands.estimated:,} bands lack their low J, and their origins are extrapolated")
             # At equal temperatures it does not matter how the energy is divided.
             if bands.doubtful and any(c.Tvib != c.Trot for c in self.conditions):
-                run.warn(
-                    f"{source.stem}: {bands.doubtful:,} bands lack their low J (half start at J = {bands.doubtful_j:g} or above), so "
+                context.warn(
+                    f"{data.stem}: {bands.doubtful:,} bands lack their low J (half start at J = {bands.doubtful_j:g} or above), so "
                     "part of their rotational energy counts as vibrational; their lines are too strong if Tvib is above Trot. "
                     "A wider range of lines gives their origins"
                 )
-        elif job.nlte_method == "T":
+        elif spec.method == "T":
             raise InputError("two temperatures need vibrational labels (QNsVibLabel)")
         else:
-            run.warn("no vibrational labels are given, so the whole energy counts as rotational (Erot = E)")
+            context.warn(
+                "no vibrational labels are given, so the whole energy counts as rotational (Erot = E)"
+            )
             energy = np.where(states.of_level(states.identified), 0.0, np.nan)
         if (unplaced := np.isnan(energy)).any():
             self.left_out = unplaced
-            wanted = np.any([states.of_species(one.index) for one in source.species], axis=0)
+            wanted = np.any([states.of_species(one.index) for one in data.species], axis=0)
             if count := (unplaced & wanted).sum():
-                run.warn(f"{count:,} states lack vibrational labels, and are left out with their lines")
+                context.warn(f"{count:,} states lack vibrational labels, and are left out with their lines")
         return energy
 
-    def _out_of_lte(self) -> list[_core.Population]:
-        job, source, states = self._run.job, self._source, self._source.states()
-        arrays = len(self.conditions) * (1 + source.self_contained)
+    def _out_of_lte(self, given: GivenValues) -> list[_core.Population]:
+        spec, data, source, partition = (
+            self._spec,
+            self._data,
+            self._absorber.source,
+            self._absorber.partition,
+        )
+        states = source.states()
+        arrays = len(self.conditions) * (1 + data.self_contained)
         require_memory(8 * len(states) * arrays, "the states' populations", "ask for fewer temperatures")
         temperatures = [condition.Trot or condition.T or 0 for condition in self.conditions]
-        for one in filter(source.has_states_of, source.species):
-            if shortfall := source.states_shortfall(one, temperatures):
-                tied = source.tabulated_partition(one).ends
+        for one in filter(partition.has_states_of, data.species):
+            if shortfall := partition.states_shortfall(one, temperatures):
+                tied = source.partition_table(one).ends
                 effect = (
                     "are scaled by that ratio, as if the other states were in LTE"
                     if tied
                     else "may be far too high"
                 )
-                self._run.warn(f"{shortfall}; the populations {effect}")
-        if job.nlte_method == "P":
-            weights = weights_from_populations(states, *self._given(states))
+                self._context.warn(f"{shortfall}; the populations {effect}")
+        if spec.method == "P":
+            weights = weights_from_populations(states, *given())
             return [self.weighted(temperature, weights) for temperature in temperatures]
 
         vibronic, density = self._vibronic(states), np.ones(len(states))
-        if job.nlte_method == "D":
-            listed = self._given(states)[0]
+        if spec.method == "D":
+            listed = given()[0]
             density = np.where(listed > 0, listed, states.of_level(listed))
         populations = []
         for condition, rotational in zip(self.conditions, temperatures, strict=True):

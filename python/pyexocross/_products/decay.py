@@ -11,21 +11,20 @@ from pyexocross import _core
 from pyexocross._base.types import Floats
 from pyexocross._model.passes import Needs
 from pyexocross._physics.filters import Filters
-from pyexocross._stream.line_list import LineList
 from pyexocross._stream.reading import Gatherer, Partial
-from pyexocross._stream.run import Run
+from pyexocross._stream.workbench import Workbench
 
 from .base import pack_counts, unpack_counts
 
 
 class DecaySums(Gatherer):
-    def __init__(self, run: Run, source: LineList, by_state: bool) -> None:
-        self._source = source
+    def __init__(self, bench: Workbench, by_state: bool) -> None:
+        source = self._source = bench.source
         self.recipe = DecaySums, (by_state,)
         self.needs = Needs(states=by_state)
-        self._states = len(source.states()) if by_state or not source.self_contained else 0
+        self._states = len(source.states()) if by_state or not source.data.self_contained else 0
         self._filters = Filters(source)
-        self._species = source.core_species()
+        self._species = bench.absorber.core_species()
         self.by_state = np.zeros((self._states, 2))  # the sum of A, and of g'A times the wavenumber
         self.by_energy = np.zeros((0, 3))  # species index, energy, and that second sum
         self.counts: Counter[str] = Counter()
@@ -33,7 +32,7 @@ class DecaySums(Gatherer):
 
     def start(self) -> tuple[_core.Consumer, Callable[[], Partial]]:
         consumer = _core.Decay(
-            self._filters.selection, self._species, self._states, self._source.self_contained
+            self._filters.selection, self._species, self._states, self._source.data.self_contained
         )
 
         def collect() -> Partial:

@@ -14,20 +14,25 @@ from pyexocross._formats.text_columns import ROWS_AT_ONCE
 from pyexocross._model.passes import Needs
 from pyexocross._physics.filters import Filters
 from pyexocross._stream.reading import Gatherer, Partial
-from pyexocross._stream.run import Run
+
+from .base import Production
 
 _MEMORY_BYTES = 100 << 20
 
 
 class SortedLines(Gatherer):
-    def __init__(self, run: Run, filters: Filters) -> None:
-        self._run, self._filters = run, filters
+    def __init__(self, production: Production, filters: Filters) -> None:
+        self._context, self._destination, self._filters = (
+            production.bench.context,
+            production.destination,
+            filters,
+        )
         self.needs = Needs(filters.selection.low, filters.selection.high, states=True)
         self.counts: Counter[str] = Counter()
 
     def start(self) -> tuple[_core.Consumer, Callable[[], Partial]]:
-        selection, folder = self._filters.selection, self._run.job.save_path
-        if self._run.job.output == "memory":
+        selection, folder = self._filters.selection, self._destination.folder
+        if not self._destination.writes:
             self._lines = _core.SortedLines(selection, 2**62, -1, b"")
         else:
             # The scratch file has no name, so not even a kill leaves it behind.
@@ -43,12 +48,12 @@ class SortedLines(Gatherer):
 
     def slabs(self, title: str, falling: bool = False) -> Iterator[_core.Chunk]:
         """Yield slabs, each sorted by rising wavenumber; with ``falling``, the highest slab first."""
-        run = self._run
+        context = self._context
         ranges = list(pairwise(self._lines.slab_edges(ROWS_AT_ONCE)))
-        with run.bar(title, self._lines.counts.kept, " lines") as bar:
+        with context.bar(title, self._lines.counts.kept, " lines") as bar:
             done = 0
             for low, high in reversed(ranges) if falling else ranges:
-                slab = run.work(functools.partial(self._lines.slab, low, high, run.control))
+                slab = context.work(functools.partial(self._lines.slab, low, high, context.control))
                 yield slab
                 done += len(slab)
                 bar.show(done)

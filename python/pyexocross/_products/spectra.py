@@ -1,23 +1,49 @@
-"""What stick spectra, cross sections and tables share: populations and filters."""
+"""What stick spectra, cross sections and tables share: the range, populations and filters."""
 
 from __future__ import annotations
 
-from pyexocross._job.options import Job
-from pyexocross._physics.filters import Filters
-from pyexocross._physics.populations import Populations
-from pyexocross._stream.line_list import LineList
+from dataclasses import dataclass
+
+from pyexocross._base.axis import Axis
+from pyexocross._base.types import Floats
+from pyexocross._formats.population_file import given_values
+from pyexocross._model.source import LineSource
+from pyexocross._physics.filters import Filters, QuantumFilter
+from pyexocross._physics.populations import Populations, PopulationSpec
+from pyexocross._stream.workbench import Workbench
+
+
+@dataclass(frozen=True)
+class SpectrumSpec:
+    axis: Axis
+    emission: bool
+    populations: PopulationSpec
+    max_uncertainty: float | None
+    quanta: QuantumFilter
+    threshold: float  # 0 for none
+
+
+def make_populations(bench: Workbench, spec: PopulationSpec) -> Populations:
+    def given() -> tuple[Floats, object]:
+        what, folders = (
+            "population" if spec.method == "P" else "density",
+            (bench.source.data.folder, spec.working_folder),
+        )
+        return given_values(bench.context, bench.source.states(), what, spec.values_name, folders)
+
+    return Populations(bench.context, bench.absorber, spec, given)
 
 
 def spectrum_filters(
-    job: Job, source: LineList, populations: Populations, low: float, high: float
+    source: LineSource, spec: SpectrumSpec, populations: Populations, low: float, high: float
 ) -> Filters:
     filters = Filters(source, low, high)
     # Only LTE absorption can do without the lower energy, by keeping S at 296 K.
-    filters.selection.needs_energy = source.self_contained and (
-        job.abs_emi == "Em" or populations.needs_states
+    filters.selection.needs_energy = source.data.self_contained and (
+        spec.emission or populations.needs_states
     )
-    filters.limit_uncertainty(job.unc_filter)
-    filters.limit_quanta(job.qns_filter)
+    filters.limit_uncertainty(spec.max_uncertainty)
+    filters.limit_quanta(spec.quanta)
     if populations.left_out is not None:
         filters.require_states("unlabelled", ~populations.left_out)
     return filters

@@ -3,27 +3,31 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from dataclasses import dataclass
 
 import numpy as np
 
 from pyexocross import _core
-from pyexocross._app.result import Condition
 from pyexocross._base.axis import steps_between
 from pyexocross._base.errors import InputError
 from pyexocross._base.types import Floats
-from pyexocross._formats.text_columns import write_pairs
-from pyexocross._gpu import open_device
+from pyexocross._model.condition import Condition
 from pyexocross._model.species import Isotopologue
 from pyexocross._physics.filters import account
-from pyexocross._stream.line_list import LineList
 from pyexocross._stream.reading import Reading
-from pyexocross._stream.run import Run
 
-from .base import Outcome, Product
+from .base import Product, Production, ProductResult
 from .decay import DecaySums
 
 _TRANSLATION = 2.5  # Cp/R of an ideal gas with no inner states
 _SAME_HEAT = 0.01
+
+
+@dataclass(frozen=True)
+class ThermalSpec:
+    step: float  # in K, and the first temperature
+    highest: float
+    with_lifetimes: bool  # True if the job has them too, so that one gatherer serves both
 
 
 class _OfTemperature(Product):
@@ -32,61 +36,60 @@ class _OfTemperature(Product):
     unit: str
     format = "15.4f"
 
-    @abstractmethod
-    def values(self, temperatures: Floats, reading: Reading, outcome: Outcome) -> Floats: ...
+    def __init__(self, production: Production, spec: ThermalSpec) -> None:
+        super().__init__(production)
+        self._step, self._partition = spec.step, self.absorber.partition
+        self._temperatures = spec.step * np.arange(1.0, steps_between(0, spec.highest, spec.step) + 1)
 
-    def temperatures(self) -> Floats:
-        return self.job.ntemp * np.arange(1.0, steps_between(0, self.job.tmax, self.job.ntemp) + 1)
+    @abstractmethod
+    def values(self, temperatures: Floats, reading: Reading, result: ProductResult) -> Floats: ...
 
     def check_input(self) -> None:
-        self.values(self.temperatures(), Reading(), Outcome())
+        self.values(self._temperatures, Reading(), ProductResult())
 
-    def finish(self, reading: Reading) -> Outcome:
-        step, temperatures = self.job.ntemp, self.temperatures()
-        outcome = Outcome(coords={"temperature": temperatures}, units={"temperature": "K", "data": self.unit})
-        values = self.values(temperatures, reading, outcome)
+    def finish(self, reading: Reading) -> ProductResult:
+        step, temperatures = self._step, self._temperatures
+        result = ProductResult(
+            coords={"temperature": temperatures}, units={"temperature": "K", "data": self.unit}
+        )
+        values = self.values(temperatures, reading, result)
         if self.writes:
             decimals = next((d for d in range(1, 9) if round(step, d) == step), 9)
-            write_pairs(
-                self.run,
-                self.file(self.source.stem + self.suffix),
-                (f"8.{decimals}f", self.format),
-                temperatures,
-                values,
+            self.files.add_pairs(
+                self.file(self.data.stem + self.suffix), (f"8.{decimals}f", self.format), temperatures, values
             )
         if self.keeps:
             import pandas as pd
 
-            outcome.data[Condition()] = pd.DataFrame({"T": temperatures, self.column: values})
-        return outcome
+            result.data[Condition()] = pd.DataFrame({"T": temperatures, self.column: values})
+        return result
 
     def only_species(self) -> Isotopologue:
-        source = self.source
-        source.states()  # This names the lines whose states cannot count.
-        present = list(filter(source.has_states_of, source.species))
+        self.source.states()  # This names the lines whose states cannot count.
+        present = list(filter(self._partition.has_states_of, self.data.species))
         if len(present) > 1:
             raise InputError(
                 f"the list holds {', '.join(one.slug for one in present)}; name the isotopologue for a {self.column.lower()}"
             )
         if not present and (
-            len(source.species) > 1 or not source.tabulated_partition(source.species[0]).ends
+            len(self.data.species) > 1 or not self.source.partition_table(self.data.species[0]).ends
         ):
-            source.require_states_of(source.species[0])
-        return (present or source.species)[0]
+            self._partition.require_states_of(self.data.species[0])
+        return (present or self.data.species)[0]
 
 
-class PartitionFunction(_OfTemperature):
+class PartitionFunctions(_OfTemperature):
     folder_name, suffix, column, unit = "partition", ".pf", "Partition function", "dimensionless"
 
-    def values(self, temperatures: Floats, reading: Reading, outcome: Outcome) -> Floats:
-        source, one = self.source, self.only_species()
-        if shortfall := source.states_shortfall(one, temperatures):
-            table = source.tabulated_partition(one)
+    def values(self, temperatures: Floats, reading: Reading, result: ProductResult) -> Floats:
+        one = self.only_species()
+        if shortfall := self._partition.states_shortfall(one, temperatures):
+            table = self.source.partition_table(one)
             if table.ends:
-                self.run.warn(f"{shortfall}; the result is therefore that table, and not the sum")
-                return source.partition(one, temperatures)
-            self.run.warn(f"{shortfall}, so it is too low")
-        return source.state_sums(one, temperatures)[:, 0]
+                self.context.warn(f"{shortfall}; the result is therefore that table, and not the sum")
+                return self._partition.at(one, temperatures)
+            self.context.warn(f"{shortfall}, so it is too low")
+        return self._partition.state_sums(one, temperatures)[:, 0]
 
 
 class SpecificHeat(_OfTemperature):
@@ -94,11 +97,11 @@ class SpecificHeat(_OfTemperature):
 
     def _tied_to_table(self, one: Isotopologue, temperatures: Floats, internal: Floats) -> Floats:
         """States that are missing lie high, and so matter far more here than they do to Q."""
-        table = self.source.tabulated_partition(one)
+        table = self.source.partition_table(one)
         tabulated = table.heat_capacity(temperatures)
         known = ~np.isnan(tabulated)
         ratios = (internal[known] + _TRANSLATION) / (tabulated[known] + _TRANSLATION)
-        doubt = self.source.states_shortfall(one, temperatures)
+        doubt = self._partition.states_shortfall(one, temperatures)
         if not doubt and (np.abs(ratios - 1) > _SAME_HEAT).any():
             worst = np.abs(ratios - 1).argmax()
             doubt = (
@@ -108,61 +111,61 @@ class SpecificHeat(_OfTemperature):
         if not doubt:
             return internal
         if not known.any():
-            self.run.warn(f"{doubt}, so the specific heat lacks the others' share")
+            self.context.warn(f"{doubt}, so the specific heat lacks the others' share")
             return internal
         rest = "" if known.all() else ", and elsewhere lacks the other states' share"
         span = f"{temperatures[known][0]:g} to {temperatures[known][-1]:g} K"
-        self.run.warn(f"{doubt}; from {span} the result is therefore from that table's derivatives{rest}")
+        self.context.warn(f"{doubt}; from {span} the result is therefore from that table's derivatives{rest}")
         return np.where(known, tabulated, internal)
 
-    def values(self, temperatures: Floats, reading: Reading, outcome: Outcome) -> Floats:
+    def values(self, temperatures: Floats, reading: Reading, result: ProductResult) -> Floats:
         one = self.only_species()
-        total, first, second = self.source.state_sums(one, temperatures).T
+        total, first, second = self._partition.state_sums(one, temperatures).T
         # Where even the lowest state's factor underflows, nothing is excited.
         total = np.where(total > 0, total, 1)
         internal = second / total - (first / total) ** 2
-        if not self.source.has_all_states:
+        if not self.data.has_all_states:
             internal = self._tied_to_table(one, temperatures, internal)
-        result: Floats = _core.GAS_CONSTANT * (internal + _TRANSLATION)
-        return result
+        values: Floats = _core.GAS_CONSTANT * (internal + _TRANSLATION)
+        return values
 
 
 class CoolingFunction(_OfTemperature):
     folder_name, suffix, column, unit = "cooling", ".cf", "cooling function", "erg/(s molecule sr)"
     format = "20.8E"
 
-    def __init__(self, run: Run, source: LineList, decay: DecaySums) -> None:
-        super().__init__(run, source)
-        self._decay = decay
-        self._device = open_device(run)
-        self.gatherers = [decay]
+    def __init__(self, production: Production, spec: ThermalSpec) -> None:
+        super().__init__(production, spec)
+        self._decay = production.shared(DecaySums, spec.with_lifetimes)
+        self._device = production.bench.gpu.backend
+        self.gatherers = [self._decay]
 
     def check_input(self) -> None:
-        if len(self.source.species) == 1:  # Of several, only those with lines need a Q.
-            self.source.abundance(self.source.species[0], for_cooling=True)
-            self.source.partition(self.source.species[0], self.temperatures())
+        if len(self.data.species) == 1:  # Of several, only those with lines need a Q.
+            self.absorber.abundance(self.data.species[0], for_cooling=True)
+            self._partition.at(self.data.species[0], self._temperatures)
 
     def _sums(self, power: Floats, energy: Floats, temperatures: Floats) -> Floats:
         if self._device:
             return self._device.cooling_sums(power, energy, temperatures)
-        return self.run.work(lambda: _core.boltzmann_sums(power, energy, temperatures, self.run.control))[
-            :, 0
-        ]
+        return self.context.work(
+            lambda: _core.boltzmann_sums(power, energy, temperatures, self.context.control)
+        )[:, 0]
 
-    def values(self, temperatures: Floats, reading: Reading, outcome: Outcome) -> Floats:
-        source, decay = self.source, self._decay
-        outcome.counts = account(self.run, "cooling function", reading.counts, decay.counts)
+    def values(self, temperatures: Floats, reading: Reading, result: ProductResult) -> Floats:
+        decay = self._decay
+        result.counts = account(self.context, "cooling function", reading.counts, decay.counts)
         total = np.zeros(temperatures.size)
-        for one in source.species:
-            if source.self_contained:
+        for one in self.data.species:
+            if self.data.self_contained:
                 energy, power = decay.by_energy[decay.by_energy[:, 0] == one.index, 1:].T
             else:
-                energy, power = source.states().energy, decay.by_state[:, 1]
+                energy, power = self.source.states().energy, decay.by_state[:, 1]
             if power.any():
                 total += (
                     self._sums(power, energy, temperatures)
-                    * source.abundance(one, for_cooling=True)
-                    / source.partition(one, temperatures)
+                    * self.absorber.abundance(one, for_cooling=True)
+                    / self._partition.at(one, temperatures)
                 )
-        result: Floats = total * (_core.PLANCK * _core.LIGHT_SPEED / (4 * np.pi))
-        return result
+        values: Floats = total * (_core.PLANCK * _core.LIGHT_SPEED / (4 * np.pi))
+        return values

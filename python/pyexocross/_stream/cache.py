@@ -20,7 +20,6 @@ from pyexocross._base.context import Context
 from pyexocross._base.errors import DamagedStoreError
 from pyexocross._base.files import safe_name, stamp, whole_file
 from pyexocross._base.temporary import has_owner, remove_abandoned, temporary_name
-from pyexocross._job.options import Job
 
 LINES_SUFFIX = f".v{_core.Store.FORMAT_VERSION}.pxlines"
 STATES_SUFFIX = ".v1.pxstates"
@@ -31,12 +30,6 @@ def default_folder() -> Path:
     import platformdirs
 
     return Path(platformdirs.user_cache_dir("pyexocross"))
-
-
-def folder_of(job: Job) -> Path | None:
-    if job.cache == "none":
-        return None
-    return job.cache_dir or (default_folder() if job.cache == "disk" else None)
 
 
 def entry_name(source: Path, identity: object, suffix: str) -> str:
@@ -117,6 +110,37 @@ class DiskCache:
         with contextlib.suppress(OSError), whole_file(entry) as new:
             np.savez(new, stamp=current, **dict(zip(names, arrays, strict=True)))
         return arrays
+
+
+@dataclass(frozen=True)
+class CacheSpec:
+    disk: DiskCache | None
+    may_keep: bool  # False if no lines are to be kept in memory either
+    max_memory: float  # in megabytes
+
+
+class MemoryCache:
+    """The lines of units that have been read, by the names of their cache entries. Jobs may share one."""
+
+    def __init__(self) -> None:
+        self.stores: dict[str, _core.Store] = {}
+
+    def new_store(self, max_memory: float) -> _core.Store:
+        """Return a store that gives up when all of them together would exceed the limit."""
+        room = max_memory * 1e6 - sum(store.memory_used for store in list(self.stores.values()))
+        return _core.Store(max(int(room), 0))
+
+
+class LineCache:
+    """Where one job finds lines that have been read before, and puts those that it reads."""
+
+    def __init__(self, spec: CacheSpec, memory: MemoryCache | None = None) -> None:
+        self.spec, self.memory = spec, memory
+
+    def keep_in_memory(self) -> None:
+        """Announce that the lines will be wanted again."""
+        if self.memory is None and self.spec.may_keep:
+            self.memory = MemoryCache()
 
 
 def describe(folder: Path) -> list[str]:

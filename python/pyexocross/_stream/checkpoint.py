@@ -4,21 +4,18 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Set
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 import numpy as np
 
+from pyexocross._base.context import Context
 from pyexocross._base.errors import InputError
 from pyexocross._base.files import whole_file
-from pyexocross._job.corrections import corrections_for
-from pyexocross._job.options import OPTIONS, Job
-from pyexocross._model.passes import Report
+from pyexocross._model.passes import Unit
 
-from .line_list import LineList
-from .reading import Partial
-from .run import Run
+from .reading import UnitResult
 
 FORMAT_VERSION = 1
 _MANIFEST = "checkpoint.json"
@@ -26,19 +23,14 @@ _MANIFEST = "checkpoint.json"
 _CORRECTED = "corrections"
 
 
-def _describe_job(job: Job, source: LineList) -> dict[str, str]:
-    """Name every setting that can change a number. Defaults are left out, so new options can join."""
-    settings = {"functions": repr(job.functions), "chunk_size": repr(job.chunk_size)}
-    for name, option in OPTIONS.items():
-        value = getattr(job, name)
-        if isinstance(value, np.ndarray):
-            settings[name] = hashlib.sha256(value.tobytes()).hexdigest()
-        elif option.section.changes_numbers and name not in ("path", "read_path") and value != option.default:
-            settings[name] = json.dumps(json.loads(json.dumps(value, default=str), parse_int=float))
-    settings["abundance"] = repr([source.abundance(one) for one in source.species])
-    if corrections := corrections_for(job, source):
-        settings[_CORRECTED] = "; ".join(corrections)
-    return settings
+@dataclass(frozen=True)
+class CheckpointSpec:
+    folder: Path
+    settings: Mapping[str, str]  # all that can change a number, as text
+    corrections: Sequence[str]  # those that bear on the job's sums
+
+    def description(self) -> dict[str, str]:
+        return {**self.settings, **({_CORRECTED: "; ".join(self.corrections)} if self.corrections else {})}
 
 
 @dataclass
@@ -96,26 +88,22 @@ def _open_manifest(folder: Path, job: dict[str, str]) -> tuple[_Manifest, list[s
     return saved, missed
 
 
-def check_settings(job: Job, source: LineList, folder: Path) -> None:
+def check_settings(spec: CheckpointSpec) -> None:
     """Refuse a checkpoint that was made with other settings."""
-    _open_manifest(folder, _describe_job(job, source))
+    _open_manifest(spec.folder, spec.description())
 
 
 class Checkpoint:
     """The manifest describes the job; each pass, and each slab of a table, adds its input files."""
 
-    def __init__(self, run: Run, source: LineList, folder: Path, stage: str, line_files: Set[Path]) -> None:
-        job = _describe_job(run.job, source)
+    def __init__(self, context: Context, spec: CheckpointSpec, stage: str) -> None:
+        folder, job = spec.folder, spec.description()
         files = {
-            str(path.resolve()): [path.stat().st_size, path.stat().st_mtime_ns] for path in source.inputs
+            str(path.resolve()): [path.stat().st_size, path.stat().st_mtime_ns] for path in context.inputs
         }
         saved, missed = _open_manifest(folder, job)
-        # The first release did not list each stage's inputs, and chose among copies and broadening files otherwise.
-        others = {str(path.resolve()) for path in source.inputs - line_files}
-        if saved.files and not saved.stages and not missed and (new := sorted(others - saved.files.keys())):
-            _refuse_changes(folder, [f"{name} is a new input" for name in new])
         if missed:
-            run.warn(
+            context.warn(
                 f"{folder}: the checkpoint's sums predate a correction to {' and to '.join(missed)}, so all "
                 "units are computed again; compute again any result that came from it"
             )
@@ -128,22 +116,26 @@ class Checkpoint:
         # Corrected units have other names, so that earlier ones can never be taken for them.
         self._folder, self._prefix = folder, " ".join([*_corrections(job), stage])
 
-    def _path(self, unit: str) -> Path:
-        return self._folder / f"unit-{hashlib.sha256(f'{self._prefix} {unit}'.encode()).hexdigest()[:24]}.npz"
+    def _path(self, unit: Unit) -> Path:
+        name = f"{self._prefix} {unit.path.resolve()} {unit.member} {unit.begin} {unit.end}"
+        return self._folder / f"unit-{hashlib.sha256(name.encode()).hexdigest()[:24]}.npz"
 
-    def load(self, unit: str) -> tuple[Report, list[Partial]] | None:
+    def load(self, unit: Unit) -> UnitResult | None:
         """Return a finished unit, or None if it is missing or damaged."""
         try:
             with self._path(unit).open("rb") as file, np.load(file) as saved:
                 report, count = json.loads(str(saved["report"]))
-                return report, [
+                partials = [
                     {key.partition("/")[2]: saved[key] for key in saved.files if key.startswith(f"{i}/")}
                     for i in range(count)
                 ]
+                return UnitResult(report, partials)
         except Exception:  # A damaged archive fails in many ways.
             return None
 
-    def save(self, unit: str, report: Report, partials: list[Partial]) -> None:
-        arrays = {f"{i}/{key}": value for i, partial in enumerate(partials) for key, value in partial.items()}
+    def save(self, unit: Unit, result: UnitResult) -> None:
+        arrays = {
+            f"{i}/{key}": value for i, partial in enumerate(result.partials) for key, value in partial.items()
+        }
         with whole_file(self._path(unit), tidy=False) as file:
-            np.savez(file, report=json.dumps([report, len(partials)]), **arrays)
+            np.savez(file, report=json.dumps([result.report, len(result.partials)]), **arrays)

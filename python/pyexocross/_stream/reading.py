@@ -10,25 +10,34 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyexocross import _core
+from pyexocross._base.context import Context
 from pyexocross._base.errors import DamagedStoreError
 from pyexocross._base.files import stamp
 from pyexocross._model.passes import Extent, Needs, Report, Unit
+from pyexocross._model.source import LineSource
 
 from . import cache
-from .line_list import LineList
-from .run import Run
+from .workbench import Workbench
 
 Partial = dict[str, Any]  # of arrays, so that it can be sent and saved
+
+
+class UnitResult(NamedTuple):
+    """What one unit gave, wherever and whenever it was read."""
+
+    report: Report
+    partials: list[Partial]  # one for each gatherer
+    warnings: Sequence[str] = ()  # a worker's, for the leader to give
 
 
 class Gatherer(ABC):
     """Takes what a product needs from the lines as they pass."""
 
     needs: Needs
-    # A class and its arguments after the run and the list, if partial results add up anywhere.
+    # A class and its arguments after the workbench, if partial results add up anywhere.
     recipe: tuple[Callable[..., Gatherer], tuple[Any, ...]] | None = None
 
     @abstractmethod
@@ -51,12 +60,12 @@ class Reading:
     rows: Counter[Path] = field(default_factory=Counter)  # in each file
     extents: dict[Unit, list[Extent]] = field(default_factory=dict)
 
-    def check(self, source: LineList, needs: Needs) -> None:
+    def check(self, source: LineSource, needs: Needs) -> None:
         """Let the list compare what the pass found with what it expects."""
         source.check_read(self.rows)
         source.check_extents(self.extents, needs)
 
-    def add(self, run: Run, unit: Unit, report: Report) -> None:
+    def add(self, context: Context, unit: Unit, report: Report) -> None:
         self.extents[unit] = [Extent(*values) for values in report.get("extents", ())]
         self.rows[unit.path] += report["lines"] + report["skipped"]
         self.counts.update(
@@ -65,9 +74,9 @@ class Reading:
             not_positive=report["not_positive"],
         )
         for heading in report["headings"]:
-            run.warn(f"{unit.path}: skipped the heading {heading}")
+            context.warn(f"{unit.path}: skipped the heading {heading}")
         if report["skipped"]:
-            run.warn(
+            context.warn(
                 f"skipped {report['skipped']:,} unreadable lines, the first at {report['first_skipped']}"
             )
 
@@ -76,65 +85,73 @@ def combined_needs(gatherers: Sequence[Gatherer]) -> Needs:
     return functools.reduce(operator.or_, (gatherer.needs for gatherer in gatherers))
 
 
-class _Reader:
-    def __init__(self, run: Run, source: LineList, needs: Needs) -> None:
-        self.run, self.source, self.needs = run, source, needs
-        self.cacheable = source.may_cache(needs)
-        self.folder = cache.folder_of(run.job) if self.cacheable else None
-        self.refresh = run.job.refresh
+class _UnitReader:
+    """Reads each unit from the first place that has it: memory, the disk cache or its own file."""
+
+    def __init__(self, bench: Workbench, needs: Needs) -> None:
+        self._context, self._source, self._needs = bench.context, bench.source, needs
+        cacheable = bench.source.may_cache(needs)
+        self._disk = bench.cache.spec.disk if cacheable else None
+        self._memory = bench.cache.memory if cacheable else None
+        self._max_memory = bench.cache.spec.max_memory
+        self.refresh = self._disk is not None and self._disk.refresh
 
     def read(self, into: _core.Pass, unit: Unit, tick: Callable[[float], None]) -> Report:
-        run, source, needs = self.run, self.source, self.needs
-        identity, sources = source.cache_identity(unit, needs)
-        identity += [unit.member, unit.begin, unit.end, run.job.on_bad_line]
+        context, source, disk, memory = self._context, self._source, self._disk, self._memory
+        identity, sources = source.cache_identity(unit, self._needs)
+        identity += [unit.member, unit.begin, unit.end, "skip" if source.spec.skip_bad_lines else "error"]
         name = cache.entry_name(unit.path, identity, cache.LINES_SUFFIX)
-        store = (source.kept or {}).get(name) if self.cacheable else None
-        if store is None and self.folder and not self.refresh:
-            store = cache.open_entry(run, self.folder / name, stamp(sources))
+        store = memory.stores.get(name) if memory else None
+        if store is None and disk and not self.refresh:
+            store = cache.open_entry(context, disk.folder / name, stamp(sources))
         if store is not None and not store.failure:
-            found = store
-            run.work(lambda: into.read_store(found, needs.low, needs.high, run.control), tick)
-            run.record(f"read {unit.path} from the cache")
-            report: Report = json.loads(store.note)["report"]
-            if "extents" not in report and source.wants_extents():  # The first release did not note them.
-                report["extents"] = run.work(lambda: found.extents(run.control))
-            return report
+            return self._from_store(into, unit, store, tick)
 
-        def from_source(keep: _core.Store | None) -> Report:
+        def from_file(keep: _core.Store | None) -> Report:
             note = {"sources": list(map(str, sources)), "stamp": stamp(sources)}
-            report = run.work(lambda: source.read(into, unit, needs, keep), tick)
-            run.record(f"read {unit.path}")
+            report = context.work(lambda: source.read(into, unit, self._needs, keep), tick)
+            context.record(f"read {unit.path}")
             if keep is not None:
                 keep.finish(json.dumps(note | {"report": report}))
             return report
 
-        if self.folder:
-            with cache.new_entry(run, self.folder / name) as keep:
-                return from_source(keep)
-        if source.kept is None or store is not None or not self.cacheable:
-            return from_source(None)
-        room = run.job.max_memory * 1e6 - sum(kept.memory_used for kept in list(source.kept.values()))
-        keep = _core.Store(max(int(room), 0))
-        report = from_source(keep)
-        source.kept[name] = keep
+        if disk:
+            with cache.new_entry(context, disk.folder / name) as keep:
+                return from_file(keep)
+        if memory is None or store is not None:  # A store that failed shows that there is no room.
+            return from_file(None)
+        keep = memory.new_store(self._max_memory)
+        report = from_file(keep)
+        memory.stores[name] = keep
         if keep.failure:
-            run.warn(
-                f"the lines exceed max_memory ({run.job.max_memory:g} MB), so some files are read again each time; "
+            context.warn(
+                f"the lines exceed max_memory ({self._max_memory:g} MB), so some files are read again each time; "
                 "raise it, or give cache_dir"
             )
         return report
 
+    def _from_store(
+        self, into: _core.Pass, unit: Unit, store: _core.Store, tick: Callable[[float], None]
+    ) -> Report:
+        context, needs = self._context, self._needs
+        context.work(lambda: into.read_store(store, needs.low, needs.high, context.control), tick)
+        context.record(f"read {unit.path} from the cache")
+        report: Report = json.loads(store.note)["report"]
+        if "extents" not in report and self._source.wants_extents():  # The first release did not note them.
+            report["extents"] = context.work(lambda: store.extents(context.control))
+        return report
+
 
 def read_units(
-    run: Run, source: LineList, needs: Needs, units: Sequence[Unit], gatherers: Sequence[Gatherer]
+    bench: Workbench, needs: Needs, units: Sequence[Unit], gatherers: Sequence[Gatherer]
 ) -> tuple[list[Report], list[Partial]]:
-    reader = _Reader(run, source, needs)
+    context, source, reader = bench.context, bench.source, _UnitReader(bench, needs)
 
     def attempt() -> tuple[list[Report], list[Partial]]:
         started = [gatherer.start() for gatherer in gatherers]
         into = source.open_pass(needs, [consumer for consumer, _ in started])
         reports, done = [], 0
-        with run.bar("lines", sum(unit.size for unit in units)) as bar:
+        with context.bar("lines", sum(unit.size for unit in units)) as bar:
             for unit in units:
                 reports.append(
                     reader.read(
@@ -151,21 +168,19 @@ def read_units(
         return attempt()
     except DamagedStoreError as error:
         # The consumers hold part of the list by now, so they start again too.
-        run.warn(f"{error}; rebuilding the cache from the source")
+        context.warn(f"{error}; rebuilding the cache from the source")
         reader.refresh = True
         return attempt()
 
 
-def read_here(
-    run: Run, source: LineList, gatherers: Sequence[Gatherer], needs: Needs | None = None
-) -> Reading:
+def read_here(bench: Workbench, gatherers: Sequence[Gatherer], needs: Needs | None = None) -> Reading:
     needs = needs or combined_needs(gatherers)
-    units = source.units(needs)
-    reports, partials = read_units(run, source, needs, units, gatherers)
+    units = bench.source.units(needs)
+    reports, partials = read_units(bench, needs, units, gatherers)
     reading = Reading()
     for unit, report in zip(units, reports, strict=True):
-        reading.add(run, unit, report)
-    reading.check(source, needs)
+        reading.add(bench.context, unit, report)
+    reading.check(bench.source, needs)
     for gatherer, partial in zip(gatherers, partials, strict=True):
         gatherer.merge(partial)
     return reading

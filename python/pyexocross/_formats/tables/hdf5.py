@@ -7,7 +7,7 @@ import datetime
 import errno
 import json
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +16,9 @@ import numpy as np
 from pyexocross import _core
 from pyexocross._base.errors import InputError, MissingFileError, import_extra
 from pyexocross._base.files import naming_errors
-from pyexocross._base.types import Floats
-from pyexocross._job.options import Job
-from pyexocross._model.formulas import charge_of
-from pyexocross._stream.line_list import LineList
 
-from . import petitradtrans, taurex
+from .grid import CopiedGrid
+from .table_format import TableFormat, TableHeader, TablePiece
 
 FORMAT_VERSION = 1
 
@@ -31,7 +28,7 @@ def h5py() -> Any:
 
 
 @contextlib.contextmanager
-def opened(staged: Path, final: Path, opacity_bytes: int) -> Iterator[Any]:
+def _opened(staged: Path, final: Path, opacity_bytes: int) -> Iterator[Any]:
     """Open an HDF5 file, once it is clear that the table will fit."""
     with staged.open("r+b", buffering=0) as raw:
         with naming_errors(final):
@@ -51,16 +48,7 @@ def opened(staged: Path, final: Path, opacity_bytes: int) -> Iterator[Any]:
             raise OSError(cause.errno, cause.strerror or str(cause), str(final)) from None
 
 
-def g_quadrature() -> tuple[Floats, Floats]:
-    """Return petitRADTRANS's points and weights: eight on [0, 0.9], and eight on [0.9, 1]."""
-    nodes, weights = np.polynomial.legendre.leggauss(8)
-    return np.concatenate([0.45 * (nodes + 1), 0.9 + 0.05 * (nodes + 1)]), np.concatenate(
-        [0.45 * weights, 0.05 * weights]
-    )
-
-
-def read_grid(path: Path) -> tuple[Floats, Floats | None]:
-    """Return a table's points; for a k-table, the edges of its bands and their centres."""
+def read_grid(path: Path) -> CopiedGrid:
     if not path.is_file():
         raise MissingFileError(f"{path}: no such file")
     try:
@@ -76,39 +64,12 @@ def read_grid(path: Path) -> tuple[Floats, Floats | None]:
         or (centres is not None and centres.size != edges.size - 1)
     ):
         raise InputError(f"{path}: bin_edges is not a rising grid that matches the table")
-    return edges, centres
+    return CopiedGrid(edges, centres)
 
 
-def species_formula(source: LineList) -> str | None:
-    """Return the isotopologue, or the molecule for its natural mixture; None if the list names neither."""
-    first = source.species[0]
-    names = (source.isotopologue, first.slug) if source.isotopologue else (first.molecule,)
-    return next(filter(petitradtrans.is_formula, names), None)
-
-
-def _stem(format: str, source: LineList, correlated: bool) -> str:
-    if format == "petitradtrans":
-        species = species_formula(source)
-        return petitradtrans.file_stem(species, source.dataset) if species else source.stem
-    start = source.molecule
-    if format == "taurex" and correlated:
-        start = taurex.k_table_prefix(start, charge_of(source.species[0].slug))
-    return "__".join(dict.fromkeys([start, *source.stem.split("__")]))
-
-
-def default_name(format: str, source: LineList, edges: Floats, correlated: bool, power: float | None) -> str:
-    """Name the file as the reading code expects."""
-    steps = np.diff(np.log(edges[edges > 0]))
-    power = float(f"{power or (1 / np.median(steps) if steps.size else 1):.3g}")
-    resolution = f"{power:.0f}" if power < 1e5 else f"{power:.3g}".replace("e+0", "e")
-    microns = "-".join(f"{float(f'{1e4 / max(end, 1e-2):.3g}'):g}" for end in (edges[-1], edges[0]))
-    code = {"taurex": "TauREx", "petitradtrans": "petitRADTRANS"}.get(format, format)
-    stem = _stem(format, source, correlated)
-    return f"{stem}.R{resolution}_{microns}mu.{'ktable' if correlated else 'xsec'}.{code}.h5"
-
-
-def create(file: Any, job: Job, source: LineList, edges: Floats, centres: Floats | None) -> Any:
+def _create(file: Any, header: TableHeader) -> Any:
     """Write all but the opacities, and return the data set for those."""
+    data, edges, centres = header.data, header.grid.edges, header.grid.centres
 
     def put(name: str, values: Any, units: str | None = None) -> None:
         dataset = file.create_dataset(name, data=values)
@@ -118,30 +79,30 @@ def create(file: Any, job: Job, source: LineList, edges: Floats, centres: Floats
     def put_text(name: str, text: str) -> None:
         put(name, np.array([text], dtype=h5py().string_dtype()))
 
-    put("p", np.sort(np.array(job.pressures, dtype=np.float64)), "bar")
-    put("t", np.sort(np.array(job.temperatures, dtype=np.float64)), "K")
+    put("p", np.sort(np.array(header.pressures, dtype=np.float64)), "bar")
+    put("t", np.sort(np.array(header.temperatures, dtype=np.float64)), "K")
     put("bin_edges", edges, "cm^-1")
     put(
         "mol_mass",
         [
             np.average(
-                [one.mass for one in source.species],
-                weights=[one.natural_abundance for one in source.species],
+                [one.mass for one in data.species],
+                weights=[one.natural_abundance for one in data.species],
             )
         ],
         "AMU",
     )
     put("wnrange", edges[[0, -1]], "cm^-1")
     put("wlrange", 1e4 / np.maximum(edges[[-1, 0]], 1e-300), "micron")
-    put_text("mol_name", source.molecule)
-    put_text("DOI", source.doi or "unknown")
+    put_text("mol_name", data.molecule)
+    put_text("DOI", data.doi or "unknown")
     put_text("Date_ID", f"pyexocross-{_core.VERSION}_{datetime.date.today()}")
     put_text("temperature_grid_type", "regular")
-    shape = (len(job.pressures), len(job.temperatures), edges.size)
+    shape = (len(header.pressures), len(header.temperatures), edges.size)
     if centres is None:
         table = file.create_dataset("xsecarr", shape, "f8")
     else:
-        samples, weights = g_quadrature()
+        samples, weights = header.quadrature
         put("bin_centers", centres, "cm^-1")
         put("samples", samples)
         put("weights", weights)
@@ -151,11 +112,27 @@ def create(file: Any, job: Job, source: LineList, edges: Floats, centres: Floats
     return table
 
 
-def record_origin(file: Any, job: Job, source: LineList) -> None:
-    settings = {name: value for name, value in job.settings().items() if name != "grid"}
-    file.attrs["pyexocross_version"] = _core.VERSION
-    file.attrs["pyexocross_format_version"] = FORMAT_VERSION
-    file.attrs["pyexocross_settings"] = json.dumps(settings, default=str)
-    file.attrs["pyexocross_sources"] = json.dumps(
-        {str(path): path.stat().st_size for path in sorted(source.inputs)}
-    )
+class Hdf5Format(TableFormat):
+    """The layout alone, as exo_k reads it."""
+
+    code, suffix = "exo_k", ".h5"
+
+    def check_available(self) -> None:
+        h5py()
+
+    def write(self, staged: Path, final: Path, header: TableHeader, pieces: Iterable[TablePiece]) -> None:
+        grid = header.grid
+        columns = grid.edges.size if grid.centres is None else header.quadrature[0].size * grid.centres.size
+        with _opened(staged, final, 8 * columns * len(header.pressures) * len(header.temperatures)) as file:
+            table = _create(file, header)
+            for place, values in pieces:
+                for row, p in enumerate(np.argsort(header.pressures)):
+                    for column, t in enumerate(np.argsort(header.temperatures)):
+                        # A profile with no Lorentz width has been summed at one pressure only.
+                        table[row, column, place] = values[t, min(p, values.shape[1] - 1)]
+                del values
+            file.attrs["pyexocross_version"] = _core.VERSION
+            file.attrs["pyexocross_format_version"] = FORMAT_VERSION
+            file.attrs["pyexocross_settings"] = json.dumps(header.settings, default=str)
+            sizes = {str(path): path.stat().st_size for path in sorted(header.inputs)}
+            file.attrs["pyexocross_sources"] = json.dumps(sizes)

@@ -5,18 +5,24 @@ from __future__ import annotations
 import math
 import re
 from itertools import groupby
+from pathlib import Path
 
 import numpy as np
 
+from pyexocross._base.context import Context
 from pyexocross._base.types import Floats
+from pyexocross._model.data_set import DataSet
 from pyexocross._model.formulas import atoms_of, charge_of
+
+from .grid import GridRequest, TableGrid, band_centres, plain_grid
+from .hdf5 import Hdf5Format
 
 RESOLVING_POWER = 1e6
 _FIRST_MICRONS = 0.11
 _MIXTURE = "-NatAbund"
 
 
-def points_in_a_band(resolving_power: float) -> int:
+def _points_in_a_band(resolving_power: float) -> int:
     return max(int(RESOLVING_POWER / resolving_power), 1)
 
 
@@ -33,7 +39,7 @@ def _wavelengths(first: int, last: int) -> Floats:
     return np.concatenate([shorter, own[max(first, 0) : max(last + 1, 0)]])
 
 
-def grid(low: float, high: float, band: int = 1) -> Floats:
+def own_points(low: float, high: float, band: int = 1) -> Floats:
     """Return the rising wavenumbers that cover a range with whole bands of so many points."""
     shortest, longest = (RESOLVING_POWER * math.log(1e4 / end / _FIRST_MICRONS) for end in (high, low))
     # One band more at each end allows for the drift; the points themselves then decide.
@@ -98,3 +104,49 @@ def folder(species: str, correlated: bool) -> str:
         formula += f"{symbol}{atoms if atoms > 1 else ''}"
     kind = "correlated_k" if correlated else "line_by_line"
     return f"input_data/opacities/lines/{kind}/{formula}{charge}/{name}{charge}"
+
+
+def _species_formula(data: DataSet) -> str | None:
+    """Return the isotopologue, or the molecule for its natural mixture; None if the list names neither."""
+    first = data.species[0]
+    names = (data.isotopologue, first.slug) if data.isotopologue else (first.molecule,)
+    return next(filter(is_formula, names), None)
+
+
+def _is_on_own_grid(request: GridRequest) -> bool:
+    return request.axis.resolving_power == RESOLVING_POWER and request.copied_points is None
+
+
+class PetitRadtrans(Hdf5Format):
+    code = "petitRADTRANS"
+
+    def grid(self, request: GridRequest) -> TableGrid:
+        """The range is widened to whole bands. The point that ends the last is left out, as it is of the others."""
+        if not _is_on_own_grid(request):
+            return plain_grid(request)
+        low, high = request.axis.wavenumber_range()
+        if bands := request.copied_bands:
+            edges, centres = bands.edges, bands.centres
+            points = own_points(edges[0] if low < edges[1] else low, edges[-1] if high > edges[-2] else high)[
+                :-1
+            ]
+        elif request.k_resolving_power:
+            band = _points_in_a_band(request.k_resolving_power)
+            closed = own_points(low, high, band)
+            points, edges, centres = closed[:-1], closed[::band], band_centres(closed[::band])
+        else:
+            points = own_points(low, high)
+            edges, centres = points, None
+        return TableGrid(points, edges, centres, (min(low, edges[0]), max(high, edges[-1])))
+
+    def stem(self, data: DataSet, correlated: bool) -> str:
+        species = _species_formula(data)
+        return file_stem(species, data.dataset) if species else data.stem
+
+    def advise(
+        self, context: Context, data: DataSet, request: GridRequest, grid: TableGrid, path: Path
+    ) -> None:
+        if species := _species_formula(data):
+            context.say(f"petitRADTRANS looks for this table in {folder(species, grid.centres is not None)}")
+        if not request.copied and not _is_on_own_grid(request):
+            context.say("it combines only tables on one grid; resolving_power=1e6 gives its own")

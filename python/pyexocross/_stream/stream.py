@@ -1,0 +1,146 @@
+"""A job's passes over the lines: in one piece, or in units for an executor, a checkpoint or both."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import functools
+import os
+from collections import defaultdict
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import BrokenExecutor
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from pyexocross import _core
+from pyexocross._base.context import Context
+from pyexocross._base.errors import InputError
+from pyexocross._model.passes import Unit
+
+from .checkpoint import Checkpoint, CheckpointSpec
+from .cluster import Task, WorkerSpec, compute_here, computed_by
+from .reading import Gatherer, Reading, UnitResult, combined_needs, read_here
+from .workbench import Workbench
+
+Results = Generator[UnitResult, None, None]  # one for each unit, in order
+_BYTES_PER_LINE = 8  # of a compressed transitions file
+
+
+def divide(units: Sequence[Unit], least_lines: int) -> list[Unit]:
+    """Cut large files into ranges of bytes. The cuts depend on the job alone, as checkpoints need."""
+    total = sum(unit.size for unit in units)
+    size = max(least_lines * _BYTES_PER_LINE, 4096, min(total // 500, 256 << 20), total // 20_000)
+    parts = []
+    for unit in units:
+        count = -(-unit.size // size) if unit.divisible else 1
+        if count <= 1:
+            parts.append(unit)
+            continue
+        for begin, end in pairwise(unit.size * k // count for k in range(count + 1)):
+            parts.append(dataclasses.replace(unit, size=end - begin, begin=begin, end=end))
+    return parts
+
+
+@dataclass(frozen=True)
+class Sharing:
+    """How a pass is cut into units, and where those go."""
+
+    worker: WorkerSpec
+    least_lines: int  # in a unit, about
+    executor: Any = None
+    checkpoint: CheckpointSpec | None = None
+
+
+def _with_fallback(
+    remote: Results, here: Callable[[Unit], UnitResult], units: Sequence[Unit], context: Context
+) -> Results:
+    """Yield the executor's results for as long as it works, and then compute the rest in this process."""
+    done = 0
+    try:
+        with contextlib.closing(remote):
+            for result in remote:
+                yield result
+                done += 1
+    except BrokenExecutor:
+        context.warn("the executor has lost a worker and stopped; this process does the remaining units")
+    yield from map(here, units[done:])
+
+
+def _with_checkpoint(
+    checkpoint: Checkpoint,
+    compute: Callable[[Sequence[Unit]], Results],
+    units: Sequence[Unit],
+    context: Context,
+) -> Results:
+    """Yield the saved results, and compute and save the others."""
+    finished = {unit for unit in units if checkpoint.load(unit)}
+    with contextlib.closing(compute([unit for unit in units if unit not in finished])) as fresh:
+        for unit in units:
+            if unit not in finished:
+                result = next(fresh)
+                checkpoint.save(unit, result)
+                yield result
+            elif saved := checkpoint.load(unit):
+                yield saved
+            else:
+                raise InputError(
+                    f"{unit.path}: its part of the checkpoint went missing during the run; run the job again"
+                )
+    context.say(f"checkpoint: {len(finished)} of {len(units)} units were already finished")
+
+
+class Stream:
+    def __init__(self, bench: Workbench, sharing: Sharing) -> None:
+        self._bench, self._sharing = bench, sharing
+
+    def gather(self, gatherers: Sequence[Gatherer], stage: str) -> Reading:
+        """Give the lines to the gatherers, in one pass unless only some of them can be shared out.
+
+        ``stage`` tells this pass from the job's others, for workers and checkpoints.
+        """
+        bench, sharing, needs = self._bench, self._sharing, combined_needs(gatherers)
+        shared = [gatherer for gatherer in gatherers if gatherer.recipe]
+        if not shared or not (sharing.executor or sharing.checkpoint):
+            return read_here(bench, gatherers)
+        if local := [gatherer for gatherer in gatherers if not gatherer.recipe]:
+            read_here(bench, local, needs)
+        units = divide(bench.source.units(needs), sharing.least_lines)
+        with contextlib.closing(self._results(shared, stage, units)) as results:
+            reading = self._merge(results, units, shared)
+        reading.check(bench.source, needs)
+        return reading
+
+    def _results(self, gatherers: Sequence[Gatherer], stage: str, units: Sequence[Unit]) -> Results:
+        context, sharing, needs = self._bench.context, self._sharing, combined_needs(gatherers)
+        here = functools.partial(compute_here, self._bench, needs, gatherers)
+
+        def compute(wanted: Sequence[Unit]) -> Results:
+            if not sharing.executor:
+                return (here(unit) for unit in wanted)
+            remote = computed_by(sharing.executor, Task(sharing.worker, stage, gatherers, needs), wanted)
+            return _with_fallback(remote, here, wanted, context)
+
+        if not sharing.checkpoint:
+            return compute(units)
+        checkpoint = Checkpoint(context, sharing.checkpoint, stage)
+        return _with_checkpoint(checkpoint, compute, units, context)
+
+    def _merge(self, results: Results, units: Sequence[Unit], gatherers: Sequence[Gatherer]) -> Reading:
+        context, reading, done = self._bench.context, Reading(), 0
+        links: dict[Path, list[tuple[int, bool]]] = defaultdict(list)
+        with context.bar("lines", sum(unit.size for unit in units)) as bar:
+            for result, unit in zip(results, units, strict=True):
+                for message in result.warnings:
+                    context.warn(message)
+                reading.add(context, unit, result.report)
+                links[unit.path] += result.report["crc_links"]
+                for gatherer, partial in zip(gatherers, result.partials, strict=True):
+                    gatherer.merge(partial)
+                done += unit.size
+                bar.show(done)
+        # No unit sees the whole of a bzip2 stream, so its checksum is checked here.
+        for path, chain in links.items():
+            _core.check_stream_crcs(os.fsencode(path), chain)
+        return reading

@@ -1,0 +1,48 @@
+"""What gatherers work with. A worker elsewhere sets up its own from the same spec."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from pyexocross._base.context import Context
+from pyexocross._formats.registry import open_source
+from pyexocross._gpu import Gpu, GpuSpec
+from pyexocross._model.source import LineSource, Location, ReadSpec
+from pyexocross._physics.absorber import Absorber, AbundanceSpec
+
+from .cache import CacheSpec, LineCache, MemoryCache
+
+
+@dataclass(frozen=True)
+class WorkbenchSpec:
+    location: Location
+    reading: ReadSpec
+    abundance: AbundanceSpec
+    cache: CacheSpec
+    gpu: GpuSpec | None
+
+
+@dataclass(frozen=True)
+class Workbench:
+    context: Context
+    absorber: Absorber
+    cache: LineCache
+    gpu: Gpu
+
+    @property
+    def source(self) -> LineSource:
+        return self.absorber.source
+
+
+def set_up(
+    context: Context, spec: WorkbenchSpec, source: LineSource | None = None, memory: MemoryCache | None = None
+) -> Workbench:
+    """Open the list, unless ``source`` is that list already."""
+    source = source or open_source(context, spec.location, spec.reading)
+    context.inputs |= source.data.files
+    return Workbench(
+        context,
+        Absorber(context, source, spec.abundance),
+        LineCache(spec.cache, memory),
+        Gpu(context, spec.gpu),
+    )
