@@ -20,7 +20,7 @@ repos:
         pass_filenames: false
       - id: layers
         name: import layers
-        entry: env PYTHONPATH=python lint-imports --no-cache
+        entry: tools/check-layers
         language: system
         files: ^(python/|pyproject\.toml$)
         pass_filenames: false
