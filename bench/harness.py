@@ -10,7 +10,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import lists
 import numpy as np
+
+import pyexocross as px
 
 HERE = Path(__file__).resolve().parent
 STANDARD = {
@@ -19,6 +22,7 @@ STANDARD = {
 }  # fmt: skip
 TABLE = {"temperatures": np.linspace(300, 3000, 10).tolist(), "pressures": np.logspace(-5, 2, 10).tolist()}
 QUIET = {"verbose": False, "threads": 2}
+MEMORY = QUIET | {"output": "memory"}
 _PEAK = "print(next(r for r in open('/proc/self/status') if 'VmHWM' in r).split()[1] if sys.platform == 'linux' else 0)"
 
 
@@ -33,6 +37,16 @@ def best(call: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
         result = call()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def hot(lines: int = 20_000_000) -> dict:
+    root = Path(f"hot-{lines}").resolve()
+    lists.hot(root, lines)
+    return {"read_path": f"{root}/", "molecule": "H2O", "isotopologue": "1H2-16O", "dataset": "HOT"}
+
+
+def sections(arguments: dict, repeats: int = 3) -> tuple[float, np.ndarray]:
+    return best(lambda: next(iter(px.cross_sections(**(MEMORY | arguments)).data.values())), repeats)
 
 
 def process(function: str, arguments: dict, repeats: int = 2) -> tuple[float, float]:

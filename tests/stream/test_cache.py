@@ -119,7 +119,7 @@ def test_the_command_builds_lists_and_clears(toy):
 
 
 def test_a_stored_file_of_format_1_opens():
-    shutil.copy(ROOT / "tests/stored/lines.v1.pxlines", ".")
+    shutil.copy(ROOT / "tests/release/stored/lines.v1.pxlines", ".")
     store, lines = (
         _core.Store.open(b"lines.v1.pxlines"),
         _core.SortedLines(_core.Selection(), 1 << 20, -1, b""),
