@@ -253,6 +253,19 @@ def test_a_bad_header_is_named(text):
         xsec("t.data")
 
 
+def test_a_last_column_that_is_not_read_may_be_short():
+    header = hapi.HITRAN_DEFAULT_HEADER
+    order, formats = (
+        [*header["order"], "gamma_He", "statep"],
+        header["format"] | {"gamma_He": "%6.4f", "statep": "%30s"},
+    )
+    Path("t.header").write_text(json.dumps({"order": order, "format": formats}))
+    Path("t.data").write_text(
+        "".join(f"{usual_record(i)}{EXTRA['gamma_He'][i]:6.4f}  v=1\n" for i in range(COUNT))
+    )
+    assert_within(in_gases("t.data", {"He": 1}), expected({"He": 1}), 1e-5)
+
+
 def test_fewer_rows_than_the_header_declares():
     with pytest.warns(px.DataWarning, match="has 1,500 rows, and t.header declares 1,600"):
         xsec(hapi_table(number_of_rows=1600), pressures=P)

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import lzma
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -32,7 +33,9 @@ def write(name, data):
     if name.endswith(".zip"):
         zipped(path, data)
     else:
-        path.write_bytes({".gz": gzip.compress, ".bz2": bz2.compress}.get(path.suffix, bytes)(data))
+        path.write_bytes(
+            {".gz": gzip.compress, ".xz": lzma.compress, ".bz2": bz2.compress}.get(path.suffix, bytes)(data)
+        )
     return path
 
 
@@ -40,7 +43,9 @@ def lines_in(path="list", **arguments):
     return len(compute("stick_spectra", path, temperatures=296, **arguments).select())
 
 
-@pytest.mark.parametrize("name", ["5f3a.out", "lines.txt", "lines", "x.par.gz", "x.out.bz2", "x.zip"])
+@pytest.mark.parametrize(
+    "name", ["5f3a.out", "lines.txt", "lines", "x.par.gz", "x.out.bz2", "x.par.xz", "x.zip"]
+)
 def test_records_are_recognised_by_their_contents(name):
     path = write(name, b"# From hitran.org\n" + records(1000, 1100))
     write("notes.md", b"nu and sw are HITRAN's names\n")
@@ -101,6 +106,22 @@ def test_a_gap_between_files_is_named():
     with pytest.warns(px.DataWarning, match="missing from 1019.9 to 1080 cm-1, between a.par and c.par"):
         lines_in()
     assert lines_in(min_range=1000, max_range=1010) == 101
+
+
+def test_a_gap_beside_a_sparse_file_is_named():
+    write("a.par", records(1000, 1020))
+    write("c.par", records(1080, 9000))
+    with pytest.warns(px.DataWarning, match="missing from 1019.9 to 1080 cm-1"):
+        lines_in()
+
+
+def test_a_file_in_another_packing_is_named_unless_it_is_there_unpacked():
+    write("a.par", records(1000, 1020))
+    write("a.par.zst", b"\x28\xb5\x2f\xfd")
+    assert lines_in() == 200
+    write("b.par.zst", b"\x28\xb5\x2f\xfd")
+    with pytest.warns(px.DataWarning, match=r"b\.par\.zst is packed in a way that is not read"):
+        lines_in()
 
 
 def test_hitemp_files_go_by_the_ranges_in_their_names():

@@ -161,6 +161,13 @@ def test_a_band_without_its_low_j_has_its_origin_extrapolated():
         sticks(write(*BAND, *hot_band[20:22]), **HOT)
 
 
+def test_bands_that_only_tvib_would_fill_are_missed():
+    job = {"nlte_method": "T", "trot_list": 200, "vib_label": "v", "isotopologue": "12C-16O"}
+    compute("stick_spectra", write(*BAND), tvib_list=300, **job)
+    with pytest.warns(px.DataWarning, match="at 3000 K; bands that are missing"):
+        compute("stick_spectra", "co.par", tvib_list=3000, **job)
+
+
 def test_q_goes_on_smoothly_where_its_table_ends():
     path = write(*BAND[:3])
     with pytest.warns(

@@ -184,6 +184,13 @@ class Populations:
                     else "may be far too high"
                 )
                 self._context.warn(f"{shortfall}; the populations {effect}")
+            # States that are complete at Trot can still lack the bands that a higher Tvib fills.
+            hotter = [c.Tvib for c in self.conditions if c.Tvib and c.Trot and c.Tvib > c.Trot]
+            if hotter and not shortfall and (lack := partition.states_shortfall(one, hotter)):
+                self._context.warn(
+                    f"{lack}; bands that are missing take no population at Tvib, so the others may be too strong "
+                    "by up to the inverse of that ratio. A wider range of lines has more of them"
+                )
         if spec.method == "P":
             weights = weights_from_populations(states, *given())
             return [self.weighted(temperature, weights) for temperature in temperatures]

@@ -103,7 +103,13 @@ def _columns(fixed: Sequence[Place], separated: Sequence[str], separator: str, n
     read = tuple(place for place in places if _is_read(place.name))
     if len({place.name for place in read}) < len(read):
         raise ValueError("a column is named twice")
-    width = max((place.start + place.width for place in fixed), default=0)
+    # Columns at the end that are not read need not be whole: HAPI's select can leave its last text short.
+    needed = (
+        fixed
+        if separated
+        else [place for place in fixed if _is_read(place.name) or (usual and place.name in RECORD)]
+    )
+    width = max((place.start + place.width for place in needed), default=0)
     if usual and not read and not name_row:
         return Columns()
     columns = Columns(usual, width, read, separator, len(separated), name_row)

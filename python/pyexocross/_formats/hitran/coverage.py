@@ -12,8 +12,8 @@ from pyexocross._model.passes import Extent
 
 from .files import RecordFile
 
-# A stretch between two files is a gap if it could hold this many lines at the sparser file's density.
-_GAP_LINES = 50
+# A stretch between two files is a gap if it could hold this many lines at the denser file's density.
+_GAP_LINES = 20
 _LEAST_GAP = 1.0  # cm-1
 _SURELY_UNDER_4_GB = 200 << 20  # bytes of gzip; records shrink by less than 20
 _NAMED_RANGE = re.compile(r"_(\d{2,6})-(\d{2,6})_HITEMP", re.I)
@@ -117,7 +117,7 @@ def gaps(extents: Mapping[str, Sequence[Extent]], low: float, high: float) -> li
         for before, after in _neighbours(
             [_named_span(name) or _span(name, own) for name, own in extents.items() if own]
         )
-        if after.low - before.high > max(before.slack, after.slack)
+        if after.low - before.high > min(before.slack, after.slack)
         and max(before.high, low) < min(after.low, high)
         and species[before.name] & species[after.name]
     ]

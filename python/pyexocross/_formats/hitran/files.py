@@ -5,11 +5,12 @@ from __future__ import annotations
 import contextlib
 import gzip
 import io
+import lzma
 import os
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,10 +21,11 @@ from pyexocross._model.passes import Unit
 
 from .columns import Columns, Header, from_name_row, read_header
 
-_PACKINGS = {b"BZh": "bzip2", b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip"}
-_PACKED = re.compile(r"\.(bz2|gz)$", re.I)
+_PACKINGS = {b"BZh": "bzip2", b"\x1f\x8b": "gzip", b"\xfd7zX": "xz", b"PK\x03\x04": "zip"}
+_PACKED = re.compile(r"\.(bz2|gz|xz)$", re.I)
 # These count whatever they hold, so that a damaged one is an error and not a hole in the spectrum.
-_RECORD_NAME = re.compile(r".+\.((par|data)(\.bz2|\.gz|\.zip)?|zip)", re.I)
+_RECORD_NAME = re.compile(r".+\.((par|data)(\.bz2|\.gz|\.xz|\.zip)?|zip)", re.I)
+_OTHER_PACKING = re.compile(r"(.+)\.par\.(zst|7z|lz4|lzma|rar|z|tar.*|tgz)", re.I)
 _RECORD = re.compile(r"[ \d]\d[\dA-Z][ \d.]{11}\d[ \d]\d?\.\d+[EeDd+-].{130}")
 _NUMBER = re.compile(r"\d[.,Ee]-?\d")
 _START_BYTES = 1 << 16
@@ -70,7 +72,14 @@ def _packing(path: Path) -> str | None:
 def _archive_errors(path: Path) -> Iterator[None]:
     try:
         yield
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError) as error:
+    except (
+        zipfile.BadZipFile,
+        gzip.BadGzipFile,
+        lzma.LZMAError,
+        zlib.error,
+        EOFError,
+        NotImplementedError,
+    ) as error:
         raise InputError(f"{path}: a corrupt or cut-off {_packing(path)} archive ({error})") from None
 
 
@@ -79,7 +88,9 @@ def _stream(unit: Unit) -> Iterator[Callable[[int], bytes]]:
     """Open what the core cannot unpack itself."""
     with _archive_errors(unit.path), contextlib.ExitStack() as stack:
         if unit.member is None:
-            yield stack.enter_context(gzip.open(unit.path)).read
+            yield stack.enter_context(
+                (lzma.open if _packing(unit.path) == "xz" else gzip.open)(unit.path)
+            ).read
         else:
             archive = stack.enter_context(zipfile.ZipFile(unit.path))
             yield stack.enter_context(archive.open(unit.member)).read
@@ -115,7 +126,7 @@ def first_lines(file: RecordFile, format: _core.RecordFormat, skip_bad_rows: boo
 
 def _units(path: Path, packing: str | None) -> list[Unit]:
     if packing != "zip":
-        return [Unit(path, path.stat().st_size, divisible=packing != "gzip")]
+        return [Unit(path, path.stat().st_size, divisible=packing not in ("gzip", "xz"))]
     with _archive_errors(path), zipfile.ZipFile(path) as archive:
         members = [
             m for m in archive.infolist() if not m.is_dir() and not Path(m.filename).name.startswith(".")
@@ -197,6 +208,19 @@ def holds_records(path: Path) -> bool:
     if any(_RECORD_NAME.fullmatch(one.name) for one in paths):
         return True
     return bool(record_files(path) if path.is_file() else _files_in(path))
+
+
+def unreadable_beside(files: Sequence[RecordFile]) -> list[Path]:
+    """Return files that are named as records in a packing that is not read, and that have no readable twin."""
+    stems = {file.stem.lower() for file in files}
+    beside = (
+        path for folder in sorted({file.unit.path.parent for file in files}) for path in visible(folder)
+    )
+    return [
+        path
+        for path in beside
+        if (named := _OTHER_PACKING.fullmatch(path.name)) and named[1].lower() not in stems
+    ]
 
 
 def find_files(place: Path) -> list[RecordFile]:

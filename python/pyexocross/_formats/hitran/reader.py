@@ -25,7 +25,7 @@ from pyexocross._model.states import States
 
 from . import coverage, quanta
 from .columns import Columns, Gases, core_format
-from .files import RecordFile, find_files, first_lines, opened
+from .files import RecordFile, find_files, first_lines, opened, unreadable_beside
 from .layouts import known_layouts, labels_chosen, reading_layouts
 from .naming import Names, Origin, choose_species, origin_of
 from .partition_files import find_partition_file
@@ -40,6 +40,8 @@ class HitranReader(Reader):
         self._where, self._folder = where, found.parent if found.is_file() else found
         self._default_code = names.default_code()
         self._files, self._origin = self._choose_files(find_files(found), names)
+        for path in [] if found.is_file() else unreadable_beside(self._files):
+            context.warn(f"{path} is packed in a way that is not read, so its lines are missing; unpack it")
         self._place = self._files[0].unit.path if len(self._files) == 1 else self._folder
         self._gases = Gases({name for file in self._files for name in file.columns.names()}, self._place)
         self.data = self._describe(where, names)
