@@ -148,6 +148,7 @@ def test_equal_temperatures_give_the_lte_cross_section(device):
 HOT = {"nlte_method": "T", "tvib_list": 3000, "trot_list": 296, "vib_label": "v", "abs_emi": "Em"}
 
 
+@pytest.mark.filterwarnings("ignore:.*bands that are missing:pyexocross.DataWarning")
 def test_a_band_without_its_low_j_has_its_origin_extrapolated():
     hot_band = [line(2, j) for j in range(44)] + [line(2, 1, -1)]
     # Each line carries its A and g', so emission depends on the populations alone.
