@@ -13,15 +13,15 @@ ARGUMENTS = '''"""The keyword arguments, for editors and type checkers. Written 
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping, Sequence
 from typing import TypedDict
 
 from numpy.typing import ArrayLike
 
+from pyexocross._base.types import PathLike
+
 from .loaded import LoadedData
 
-PathLike = str | os.PathLike[str]
 Numbers = ArrayLike | Sequence[float | str]
 '''
 # `run` and `load` have these as parameters of their own, which their other keywords cannot repeat.

@@ -13,7 +13,9 @@ from .result import Result
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from .arguments import PathLike, RunSettings, Settings
+    from pyexocross._base.types import PathLike
+
+    from .arguments import RunSettings, Settings
 
 
 def _run(

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping, Sequence
 from typing import TypedDict
 
 from numpy.typing import ArrayLike
 
+from pyexocross._base.types import PathLike
+
 from .loaded import LoadedData
 
-PathLike = str | os.PathLike[str]
 Numbers = ArrayLike | Sequence[float | str]
 
 

@@ -22,7 +22,9 @@ from .opening import open_context, open_workbench, warn_of_unused
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from .arguments import LoadSettings, PathLike
+    from pyexocross._base.types import PathLike
+
+    from .arguments import LoadSettings
 
 # An argument that is left out yields to the input file; None and the default do not.
 _LEFT_OUT: Any = ...

@@ -30,7 +30,9 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from typing_extensions import Unpack
 
-    from .arguments import PathLike, Settings
+    from pyexocross._base.types import PathLike
+
+    from .arguments import Settings
 
 
 class _Holder(Gatherer):

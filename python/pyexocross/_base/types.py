@@ -1,6 +1,8 @@
-"""Array types."""
+"""Types of arrays and paths."""
 
 from __future__ import annotations
+
+import os
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,3 +11,4 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Rows = NDArray[np.uint32]
 Flags = NDArray[np.bool_]
+PathLike = str | os.PathLike[str]

@@ -12,6 +12,7 @@ import numpy as np
 
 from pyexocross._base.errors import InputError, suggest
 from pyexocross._base.files import whole_file
+from pyexocross._base.types import PathLike
 
 from .sites import site_of
 from .species_info import SpeciesInfo
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 P = ParamSpec("P")
-PathLike = str | os.PathLike[str]
 
 
 class Connection(TypedDict, total=False):

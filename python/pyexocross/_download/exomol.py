@@ -24,7 +24,7 @@ def _file_name(path: str) -> str:
 
 
 @dataclass(frozen=True)
-class _DataSet:
+class _OfferedSet:
     name: str
     recommended: bool
     stem: str  # /db/molecule/isotopologue/dataset/isotopologue__dataset
@@ -39,7 +39,7 @@ class _DataSet:
         return "/".join(self.stem.split("/")[:3])
 
 
-def _data_sets(client: Client, base: str, molecule: str) -> Iterator[_DataSet]:
+def _data_sets(client: Client, base: str, molecule: str) -> Iterator[_OfferedSet]:
     answer = client.json(f"{base}/api/?{urlencode({'molecule': molecule, 'datatype': 'linelist'})}")
     for entry in answer.values():
         sets = entry.get("linelist") if isinstance(entry, dict) else None
@@ -50,10 +50,12 @@ def _data_sets(client: Client, base: str, molecule: str) -> Iterator[_DataSet]:
             # Only the path is taken from the answer, so every request goes to the base address.
             paths = tuple(url[url.index("/db/") :] for url in urls if "/db/" in url)
             if states := [path for path in paths if ".states" in path]:
-                yield _DataSet(name, bool(data.get("recommended")), states[0].partition(".states")[0], paths)
+                yield _OfferedSet(
+                    name, bool(data.get("recommended")), states[0].partition(".states")[0], paths
+                )
 
 
-def _choose(sets: Sequence[_DataSet], request: Request) -> list[_DataSet]:
+def _choose(sets: Sequence[_OfferedSet], request: Request) -> list[_OfferedSet]:
     if request.isotopologue:
         own = [one for one in sets if one.isotopologue.lower() == request.isotopologue.lower()]
     elif request.family != request.species:
@@ -78,7 +80,7 @@ def _in_range(file: str, low: float, high: float) -> bool:
     return not split or (float(split[2]) > low and float(split[1]) <= high)
 
 
-def _list_files(base: str, request: Request, data: _DataSet) -> Iterator[Target]:
+def _list_files(base: str, request: Request, data: _OfferedSet) -> Iterator[Target]:
     companions = [f"{data.stem}.{suffix}" for suffix in ("def.json", "def", "pf")]
     paths = [
         path
@@ -100,7 +102,7 @@ def _list_files(base: str, request: Request, data: _DataSet) -> Iterator[Target]
             yield Target(base + path, local(request.species, data.isotopologue, data.name, file), fetch)
 
 
-def _broad_files_in_definition(client: Client, base: str, data: _DataSet) -> list[str]:
+def _broad_files_in_definition(client: Client, base: str, data: _OfferedSet) -> list[str]:
     for suffix in ("def.json", "def"):
         try:
             text = client.text(f"{base}{data.stem}.{suffix}")
@@ -113,7 +115,7 @@ def _broad_files_in_definition(client: Client, base: str, data: _DataSet) -> lis
     return []
 
 
-def _broad_files(client: Client, base: str, request: Request, data: _DataSet) -> Iterator[Target]:
+def _broad_files(client: Client, base: str, request: Request, data: _OfferedSet) -> Iterator[Target]:
     slug = data.isotopologue
     named = _broad_files_in_definition(client, base, data)
     on_site = {

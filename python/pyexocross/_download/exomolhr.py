@@ -16,7 +16,7 @@ from pyexocross._base.files import whole_file
 from pyexocross._model.formulas import is_other_molecule
 
 from .species_info import Request
-from .targets import Outcome, Target, address, local
+from .targets import FileStatus, Target, address, local
 from .transfer import Client, DownloadError
 
 # cm-1. The form refuses a query whose isotopologues times range are more than this. Each of ours is for one
@@ -74,7 +74,7 @@ def _linked_archive(client: Client, url: str) -> str:
     raise DownloadError(f"{url}: the page links no archive on this site")
 
 
-def _fetch_selection(client: Client, url: str, path: Path) -> Outcome:
+def _fetch_selection(client: Client, url: str, path: Path) -> FileStatus:
     """The form answers with a page, which links a zip archive that holds the table."""
     if path.exists():
         return "complete"

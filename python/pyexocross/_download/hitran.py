@@ -10,13 +10,13 @@ from pyexocross._base.errors import InputError
 from pyexocross._model.species import Isotopologue, hitran_isotopologue, hitran_molecule
 
 from .species_info import Request
-from .targets import Outcome, Target, local, optional, warn
+from .targets import FileStatus, Target, local, optional, warn
 from .transfer import Client, DownloadError
 
 _HIGHEST = 1e6  # cm-1; above all of HITRAN's lines
 
 
-def _fetch_lines(client: Client, url: str, path: Path) -> Outcome:
+def _fetch_lines(client: Client, url: str, path: Path) -> FileStatus:
     # The file has one name whatever the range, so the query is kept beside it.
     record, query = path.with_name(f".{path.name}.query"), url.partition("?")[2]
     if path.exists() and not record.exists():

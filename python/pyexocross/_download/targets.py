@@ -14,7 +14,7 @@ from pyexocross._base.files import safe_name
 
 from .transfer import Client, DownloadError
 
-Outcome = Literal["fetched", "complete", "absent", "no lines"]
+FileStatus = Literal["fetched", "complete", "absent", "no lines"]
 
 
 def warn(message: str) -> None:
@@ -29,14 +29,14 @@ def address(base: str, *parts: str) -> str:
     return "/".join([base, *map(quote, parts)])
 
 
-def required(client: Client, url: str, path: Path) -> Outcome:
+def required(client: Client, url: str, path: Path) -> FileStatus:
     if path.exists():
         return "complete"
     client.fetch(url, path)
     return "fetched"
 
 
-def optional(client: Client, url: str, path: Path) -> Outcome:
+def optional(client: Client, url: str, path: Path) -> FileStatus:
     try:
         return required(client, url, path)
     except DownloadError as error:
@@ -49,7 +49,7 @@ def optional(client: Client, url: str, path: Path) -> Outcome:
 class Target:
     url: str
     path: Path  # below the database's root
-    fetch: Callable[[Client, str, Path], Outcome] = required
+    fetch: Callable[[Client, str, Path], FileStatus] = required
     serves: Path | None = None  # the lines without which this file is of no use
     query: str | None = None  # in words, the lines that this target and those with the same words ask for
 
@@ -59,11 +59,11 @@ def fetch_all(client: Client, root: Path, targets: Sequence[Target]) -> None:
     for target in targets:
         if target.serves and not (root / target.serves).exists():
             continue
-        outcome = target.fetch(client, target.url, root / target.path)
-        if outcome != "absent":
-            client.say(f"{outcome:9}{root / target.path}")
+        status = target.fetch(client, target.url, root / target.path)
+        if status != "absent":
+            client.say(f"{status:9}{root / target.path}")
         if target.query:
-            has_lines[target.query] = has_lines.get(target.query, False) or outcome != "no lines"
+            has_lines[target.query] = has_lines.get(target.query, False) or status != "no lines"
     for query, found in has_lines.items():
         if not found:
             warn(f"there are no lines of {query}, so no list was written; ask for more")

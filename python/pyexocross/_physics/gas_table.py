@@ -65,9 +65,8 @@ def _recipe(states: States, names: list[str], rows: Mapping[QuantumNumbers, int]
 def gas_table(gas: BroadeningRows, states: States, warn: Callable[[str], None]) -> GasTable:
     by_j: dict[float, int] = {}
     recipes = []
-    for group in sorted(
-        gas.groups, key=lambda group: -len(group.names)
-    ):  # The most specific rows come first.
+    # The most specific rows come first.
+    for group in sorted(gas.groups, key=lambda group: -len(group.names)):
         if group.names == (LOWER_J,):
             by_j = {key[0]: row for key, row in group.rows.items() if isinstance(key[0], float)} | by_j
             continue

@@ -30,12 +30,8 @@ class Lifetimes(Product):
         self.gatherers = [self._decay]
 
     def finish(self, reading: Reading) -> ProductResult:
-        context, data, partition, states = (
-            self.context,
-            self.data,
-            self.absorber.partition,
-            self.source.states(),
-        )
+        context, data, states = self.context, self.data, self.source.states()
+        partition = self.absorber.partition
         counts = account(context, "lifetimes", reading.counts, self._decay.counts)
         lifetimes = self._decay.lifetimes()
         wanted = np.any([states.of_species(one.index) for one in data.species], axis=0)
