@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import json
 import lzma
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
@@ -122,6 +123,40 @@ def test_a_file_in_another_packing_is_named_unless_it_is_there_unpacked():
     write("b.par.zst", b"\x28\xb5\x2f\xfd")
     with pytest.warns(px.DataWarning, match=r"b\.par\.zst is packed in a way that is not read"):
         lines_in()
+
+
+@pytest.mark.parametrize(
+    ("name", "data"),
+    [
+        ("a.par.bak", records(1010, 1020)),
+        ("a.data", records(1000, 1100)),
+        ("peaks.csv", b"nu,sw\n1050.0,1e-19\n"),
+        ("b.par", records(1000, 1100, 2000).replace(b"\n", b"\r\n")),
+    ],
+    ids=["backup", "other form", "peaks", "other line ends"],
+)
+def test_what_lies_beside_records_is_not_added_to_them(name, data):
+    write("a.par", records(1000, 1100, 2000))
+    write(name, data)
+    with pytest.warns(px.DataWarning, match="not read"):
+        assert lines_in() == 2000
+
+
+@pytest.mark.parametrize(
+    "header", ["", "my notes", json.dumps(hapi.HITRAN_DEFAULT_HEADER | {"extra": ["gamma_H2"]})]
+)
+def test_usual_records_do_without_a_header_that_does_not_fit(header):
+    write("a.header", header.encode())
+    with pytest.warns(px.DataWarning, match="read as usual records"):
+        assert lines_in(write("a.par", records(1000, 1100))) == 200
+
+
+def test_a_name_does_not_overrule_numbers_that_are_plainly_meant():
+    expected = xsec(write("a.par", records(1000, 1100)))
+    assert np.array_equal(xsec(write("CO__1H2.par", records(1000, 1100))), expected)
+    mixed = write("CO2__12C-16O2.par", record(999).encode() + records(1000, 1100, species=" 52"))
+    with pytest.warns(px.DataWarning, match="its records are those of CO"):
+        assert lines_in(mixed) == 201
 
 
 def test_hitemp_files_go_by_the_ranges_in_their_names():

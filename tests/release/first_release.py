@@ -1,6 +1,6 @@
 """The jobs whose files are kept in `stored`, and the script that has release d5563f3 write them.
 
-Run it with a Python that has that release, and only to add a format: ``python first_release.py``.
+Run it only to add a format, with a Python that has that release and NumPy 1.26, whose pickles NumPy 2 reads too.
 """
 
 import argparse

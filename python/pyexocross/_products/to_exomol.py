@@ -54,9 +54,13 @@ class ToExoMol(Conversion):
                 f"{counts['unlabelled']:,} lines without labels or degeneracies name no states, and are not converted"
             )
         copies, repeats = sum(one.copies for one in sets.values()), sum(one.repeats for one in sets.values())
-        if copies or repeats:
+        extras = [
+            *[f"{copies:,} copies of upper states, at the end of the states file, keep lines in their places"]
+            * bool(copies),
+            *[f"{repeats:,} states describe a level a second time"] * bool(repeats),
+        ]
+        if extras:
             self.context.warn(
-                f"{copies:,} copies of upper states, at the end of the states file, keep lines in their places, and "
-                f"{repeats:,} states describe a level a second time; take Q from the .pf file, and not from a sum over these states"
+                f"{', and '.join(extras)}; take Q from the .pf file, and not from a sum over these states"
             )
         return ProductResult(counts=counts)

@@ -47,6 +47,30 @@ def _excess(file: RecordFile, other: RecordFile) -> int | None:
     return 0 if file.stem == other.stem else None
 
 
+def _starts_alike(file: RecordFile, other: RecordFile) -> bool:
+    """Whether the first starts as the second does, whatever their line ends."""
+    own, others = (one.start.replace(b"\r", b"") for one in (file, other))
+    return others.startswith(own) or (not other.is_all_in_start and own.startswith(others))
+
+
+def without_strays(files: Sequence[RecordFile], warn: Callable[[str], None]) -> list[RecordFile]:
+    """Beside `.par` files, leave out their backups and other forms, and tables that name no species."""
+    named = [file for file in files if file.is_named_as_records]
+    kept = []
+    for file in files:
+        twin = next((one for one in named if file.unit.path.name.startswith(f"{one.stem}.")), None)
+        if (
+            not named
+            or file in named
+            or not (twin or not file.columns.names() & {"molec_id", "global_iso_id"})
+        ):
+            kept.append(file)
+            continue
+        kind = f"another form of {twin.name}" if twin else "no part of the list, since it names no species"
+        warn(f"{file.unit.path} is taken for {kind}, and is not read; read_path may name it")
+    return kept
+
+
 def without_copies(files: Sequence[RecordFile], warn: Callable[[str], None]) -> list[RecordFile]:
     """A copy, whole or cut short, starts as its original does."""
     kept = list(files)
@@ -54,7 +78,7 @@ def without_copies(files: Sequence[RecordFile], warn: Callable[[str], None]) -> 
     for file in sorted(files, key=lambda file: (file.packing is not None, len(file.name)), reverse=True):
         for other in kept:
             twins = file.stem == other.stem and file.unit.path != other.unit.path
-            if other is file or not other.start.startswith(file.start) or not (file.start or twins):
+            if other is file or not _starts_alike(file, other) or not (file.start or twins):
                 continue
             excess = _excess(file, other)
             if excess is not None and excess <= 0:

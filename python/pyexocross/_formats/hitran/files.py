@@ -19,7 +19,7 @@ from pyexocross._base.errors import InputError, MissingFileError
 from pyexocross._formats.folders import visible
 from pyexocross._model.passes import Unit
 
-from .columns import Columns, Header, from_name_row, read_header
+from .columns import RECORD_LENGTH, Columns, Header, from_name_row, read_header
 
 _PACKINGS = {b"BZh": "bzip2", b"\x1f\x8b": "gzip", b"\xfd7zX": "xz", b"PK\x03\x04": "zip"}
 _PACKED = re.compile(r"\.(bz2|gz|xz)$", re.I)
@@ -42,10 +42,15 @@ class RecordFile:
     start: bytes  # of its text
     columns: Columns
     header: Header | None
+    doubt: str | None = None  # about a header that is passed over
 
     @property
     def name(self) -> str:
         return self.unit.path.name + (f" ({self.unit.member})" if self.unit.member else "")
+
+    @property
+    def is_named_as_records(self) -> bool:
+        return _suffix(self.unit.path) in (".par", ".zip")
 
     @property
     def is_all_in_start(self) -> bool:
@@ -163,22 +168,42 @@ def _recognise(unit: Unit, start: bytes) -> Columns | None:
     return None
 
 
-def _header_of(path: Path) -> Header | None:
-    """HAPI's header describes the `.data` file of its name, or else the `.par` file."""
-    header, suffix = path.with_name(f"{_stem(path)}.header"), Path(_PACKED.sub("", path.name)).suffix.lower()
-    described = suffix == ".data" or (suffix == ".par" and not header.with_suffix(".data").exists())
-    return read_header(header) if described and header.is_file() else None
+def _suffix(path: Path) -> str:
+    return Path(_PACKED.sub("", path.name)).suffix.lower()
+
+
+def _header_of(path: Path, start: bytes) -> tuple[Header | None, str | None]:
+    """HAPI's header describes the `.data` file of its name, or else the `.par` file.
+
+    Usual records in a `.par` file need none, so one that does not fit them is passed over, with the reason.
+    """
+    place, is_par = path.with_name(f"{_stem(path)}.header"), _suffix(path) == ".par"
+    described = _suffix(path) == ".data" or (is_par and not place.with_suffix(".data").exists())
+    if not (described and place.is_file()):
+        return None, None
+    first = start.partition(b"\n")[0].rstrip(b"\r").decode("latin-1")
+    is_usual = is_par and len(first) == RECORD_LENGTH and bool(_RECORD.match(first))
+    try:
+        header = read_header(place)
+    except InputError as error:
+        if not is_usual or b'"pyexocross"' in place.read_bytes():  # Ours says what the species is.
+            raise
+        return None, f"{error}; {path.name} is read as usual records without it"
+    if is_usual and (header.columns.separated or header.columns.fixed_width > RECORD_LENGTH):
+        return None, f"{place} describes more columns than {path.name} has, which is read as usual records"
+    return header, None
 
 
 def record_files(path: Path, certain: bool = False) -> list[RecordFile]:
     """Return what holds lines in one file. If it is ``certain`` to, contents unknown to us count as records."""
-    packing, header = _packing(path), _header_of(path)
+    packing = _packing(path)
     found: list[RecordFile] = []
     unknown: list[RecordFile] = []
     for unit in _units(path, packing):
         start = _start(unit)
+        header, doubt = _header_of(path, start)
         columns = header.columns if header else _recognise(unit, start)
-        file = RecordFile(unit, packing, start, columns or Columns(), header)
+        file = RecordFile(unit, packing, start, columns or Columns(), header, doubt)
         (found if columns or _RECORD_NAME.fullmatch(unit.member or "") else unknown).append(file)
     return found or (unknown if certain else [])
 

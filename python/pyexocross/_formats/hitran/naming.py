@@ -118,15 +118,22 @@ def _from_note(note: Any, path: object) -> Origin:
         raise InputError(f"{path}: the note under 'pyexocross' cannot be used ({error})") from None
 
 
-def origin_of(file: RecordFile, first_code: Callable[[], int], warn: Callable[[str], None]) -> Origin | None:
+def origin_of(
+    file: RecordFile, first_codes: Callable[[], list[int]], warn: Callable[[str], None]
+) -> Origin | None:
     """Our header says what a converted file holds. Without one, a name may contradict the records' number."""
     if file.header and file.header.note is not None:
         return _from_note(file.header.note, file.header.path)
     slug = next((part for part in file.stem.split("__") if (mass_from_name(part) or (0, False))[1]), None)
-    if slug is None or not (code := first_code()):
+    if slug is None or not (codes := first_codes()):
         return None
-    family = _family(code // 100)
-    if family and _may_join(family, slug):
+    code, family = codes[0], _family(codes[0] // 100)
+    if family and (_may_join(family, slug) or family[0].molecule in file.stem.split("__")):
+        return None
+    if family and len(codes) > 1:  # A conversion gives all its records one number.
+        warn(
+            f"{file.unit.path} is named for {slug}, but its records are those of {family[0].molecule}, and are read as that"
+        )
         return None
     if conflict := number_conflict(slug, code):
         warn(f"{file.unit.path}: {conflict}; going by the file's name, the lines are those of pure {slug}")

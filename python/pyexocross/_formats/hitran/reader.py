@@ -86,8 +86,12 @@ class HitranReader(Reader):
     def _choose_files(self, files: list[RecordFile], names: Names) -> tuple[list[RecordFile], Origin | None]:
         own_name = f"{names.molecule}__{names.isotopologue}".lower()
         files = [file for file in files if file.stem.lower() == own_name] or files
+        files = coverage.without_strays(files, self.context.warn)
+        for doubt in filter(None, (file.doubt for file in files)):
+            self.context.warn(doubt)
         origins = {
-            file: origin_of(file, functools.partial(self._code_in, file), self.context.warn) for file in files
+            file: origin_of(file, functools.partial(self._codes_in, file), self.context.warn)
+            for file in files
         }
         suitable = [file for file, origin in origins.items() if origin is None or origin.suits(names)]
         kinds = {origins[file] for file in suitable}
@@ -111,13 +115,14 @@ class HitranReader(Reader):
                 raise InputError(f"{file.unit.path}: the table has no column {name}; name the isotopologue")
         return core_format(file.columns, gases or self._gases, code)
 
-    def _code_in(self, file: RecordFile) -> int:
+    def _codes_in(self, file: RecordFile) -> list[int]:
+        """Return the species of the file's first lines, in the order in which they come."""
         lines = first_lines(file, self._format(file, Gases([], file.name)), self.spec.skip_bad_lines)
-        return int(lines["species"][0]) if len(lines) else 0
+        return list(dict.fromkeys(map(int, lines["species"]))) if len(lines) else []
 
     def _first_code(self) -> int:
-        if code := next(filter(None, map(self._code_in, self._files)), 0):
-            return code
+        if codes := next(filter(None, map(self._codes_in, self._files)), None):
+            return codes[0]
         raise InputError(f"{self._files[0].unit.path}: the file holds no records")
 
     def _find_partition_files(self, species: list[Isotopologue], own_stem: str | None) -> dict[int, Path]:
