@@ -34,6 +34,12 @@ def assert_emission(lines, populations, **arguments):
         ("a title\nE (cm-1),State ID,J,Population", "{energy},{id},3,{value}"),
         ("index;nvib;pop;state_id;note", "7;1;{value};{id};cold"),
         ("level share", "{id} {value}"),
+        ("id,pop,note", "{id},{value},ground state"),
+        ("note,id,pop", "X 1,{id},{value}"),
+        ("id,pop,unc", "{id},{value},"),
+        ("id\tnote\tpop", "{id}\t\t{value}"),
+        ("id\tnote\tpop", "{id}\t1s2 2s\t{value}"),
+        ("E,id,pop\ncm-1,-,-", "{energy},{id},{value}"),
     ],
 )
 def test_a_header_names_the_columns(lines, header, row):
@@ -51,6 +57,9 @@ def test_a_header_names_the_columns(lines, header, row):
         ("1 2 3\n", "line 1: 3 fields.* header"),
         ("id a b\n1 2 3\n", "line 2: 3 fields.* header"),
         ("id pop population\n1 2 3\n", "line 1: pop and population could each"),
+        ("term,pop,id,x\n2S,about 0.5,{0},a\n2P,0.3,{1},b\n", "line 2: the population 'about 0.5'"),
+        ("{0},0.5,ground state\n{1},0.3\n", "line 1: the state id"),
+        ("id,E\n{0},0\n{1},14903.66\n", "line 1: the column E is no population"),
         ("id J pop\n{0} 2 3\n{1} 2 3 4\n", "line 3: 4 fields"),
     ],
 )
@@ -58,6 +67,16 @@ def test_columns_in_doubt_are_refused(lines, text, message):
     Path("n.txt").write_text(text.format(*lines.ids))
     with pytest.raises(px.InputError, match=message):
         lines.run("stick_spectra", nlte_method="P", nlte_path="n.txt")
+
+
+def test_a_blank_in_the_first_rows_note_loses_no_state(lines):
+    values = values_of(lines)
+    rows = [
+        f"{i},{v},{'x' if k else 'ground state'}"
+        for k, (i, v) in enumerate(zip(lines.ids, values, strict=True))
+    ]
+    Path("n.csv").write_text("\n".join(["id,pop,note", *rows]))
+    assert_emission(lines, values, nlte_method="P", nlte_path="n.csv")
 
 
 def with_column(lines, values):

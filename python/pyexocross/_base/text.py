@@ -103,7 +103,10 @@ def text_rows(text: str, first_number: int = 0) -> Iterator[Row]:
             continue
         if headings < _MOST_HEADINGS:
             numeric = [number_or_none(field) is not None for field in fields[first_number:]]
-            if not any(numeric[:1]) and sum(numeric) <= len(numeric) / 3 and "<" not in row:
+            # A blank in a cell of text makes a row of comma-separated numbers look like words.
+            by_commas = [number_or_none(cell.strip()) for cell in row.split(",")[first_number:]]
+            starts_with_number = any(numeric[:1]) or by_commas[:1] not in ([], [None])
+            if not starts_with_number and sum(numeric) <= len(numeric) / 3 and "<" not in row:
                 headings += 1
                 continue
             headings = _MOST_HEADINGS

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 
 from pyexocross._base.context import Context
 from pyexocross._base.errors import InputError
-from pyexocross._base.text import Row, field_number, number_or_none, read_text, split_row, text_rows
+from pyexocross._base.text import COMMENT, Row, field_number, number_or_none, read_text, split_row, text_rows
 from pyexocross._base.types import Floats
 from pyexocross._model.states import CERTAIN_COLUMNS, States, label_value
 
@@ -21,6 +22,8 @@ _VALUE_NAMES = {
     "density": ("nvib", "density", "densities", "vibdensity", "vibrationaldensity"),
 }
 _GENERAL_NAMES = ("value", "weight", "fraction", "n", "f")
+_ANY_VALUE_NAME = {*_VALUE_NAMES["population"], *_VALUE_NAMES["density"], *_GENERAL_NAMES}
+_STATES_OWN_NAMES = ("e", "energy", "g", "gtot", "j", "unc", "tau")
 _SAME_ENERGY = 1e-3  # cm-1
 
 
@@ -29,7 +32,41 @@ def _plain(name: str) -> str:
     return re.sub(r"[(\[].*|[^a-z0-9]", "", name.lower())
 
 
-def _header(text: str, first: Row) -> tuple[int, list[str]] | None:
+def _cells(row: str, separator: str) -> list[str]:
+    """Cut a row at this separator and keep its empty cells; with none, as any row is cut."""
+    if not separator or len(row) > csv.field_size_limit():
+        return split_row(row)
+    return [cell.strip() for cell in next(csv.reader([row], delimiter=separator, skipinitialspace=True))]
+
+
+def _headed_table(text: str) -> tuple[Row, list[Row]] | None:
+    """Return the header that names an id and a value, and the rows, cut as it is; None without one.
+
+    Under such a header, only leading rows without any number, such as units, are passed over.
+    """
+    header: Row | None = None
+    separator = ""
+    rows: list[Row] = []
+    for line, whole in enumerate(text.split("\n"), 1):
+        row = COMMENT.sub("", whole)
+        fields = _cells(row, separator)
+        if header and len(fields) != len(header[1]):
+            fields = split_row(row)
+        if rows or any(number_or_none(cell) is not None for cell in (*fields, *split_row(row))):
+            if header is None:
+                return None
+            rows += [(line, fields)] * any(fields)
+            continue
+        for mark in (";", ",", "\t", ""):
+            names = _cells(whole.lstrip("#!% "), mark)
+            plain = set(map(_plain, names))
+            if plain & _ID_NAMES and plain & _ANY_VALUE_NAME:
+                header, separator = (line, names), mark
+                break
+    return (header, rows) if header and rows else None
+
+
+def _header(text: str, first: Row) -> Row | None:
     """Return the last line above the first row that names each of its fields, even as a comment."""
     above = list(enumerate(text.split("\n", first[0] - 1)[:-1], 1))
     for line, row in reversed(above):
@@ -51,7 +88,12 @@ def _named_columns(path: Path, line: int, names: list[str], what: str) -> tuple[
     )
     values = next(filter(None, found), [])
     if len(names) == 2:
-        return (1, 0) if ids == [1] or (values == [0] and not ids and plain[0] != "n") else (0, 1)
+        value = 0 if ids == [1] or (values == [0] and not ids and plain[0] != "n") else 1
+        if plain[value] in _STATES_OWN_NAMES:
+            raise InputError(
+                f"{path}, line {line}: the column {names[value]} is no {what}; if it is, call it {_VALUE_NAMES[what][0]}"
+            )
+        return 1 - value, value
     # An unnamed or a plain index beside the id is what a data frame leaves.
     ids = [place for place in ids if plain[place] not in ("index", "i")] or ids
     if len(ids) > 1 or len(values) > 1:
@@ -75,9 +117,10 @@ def _repeats_states(rows: Sequence[Row], states: States) -> bool:
     return True
 
 
-def _columns(path: Path, text: str, rows: Sequence[Row], states: States, what: str) -> tuple[int, int]:
+def _columns(
+    path: Path, header: Row | None, rows: Sequence[Row], states: States, what: str
+) -> tuple[int, int]:
     line, first = rows[0]
-    header = _header(text, rows[0])
     if header and (named := _named_columns(path, *header, what)):
         return named
     if len(first) <= 2:
@@ -105,8 +148,10 @@ def _is_copy_of(rows: Sequence[Row], states: States, name: str) -> bool:
 def _read_file(path: Path, states: States, what: str, say: Callable[[str], None]) -> Floats:
     """Return each state's population or density (``what``), which is 0 if the file does not list it."""
     text = read_text(path)
-    rows = list(text_rows(text))
-    id_place, value_place = _columns(path, text, rows, states, what) if rows else (0, 1)
+    header, rows = _headed_table(text) or (None, list(text_rows(text)))
+    if rows and (header is None or len(header[1]) != len(rows[0][1])):
+        header = _header(text, rows[0])
+    id_place, value_place = _columns(path, header, rows, states, what) if rows else (0, 1)
     if (id_place, value_place) != (0, 1):
         say(f"{path}: the state's id is in column {id_place + 1}, and its {what} in column {value_place + 1}")
     listed: dict[int, tuple[int, float]] = {}
