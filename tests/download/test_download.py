@@ -250,6 +250,13 @@ def test_a_whole_molecule_of_which_some_isotopologues_have_no_lines_in_range(sit
     np.testing.assert_allclose(sticks("HITRAN", molecule="CO", temperatures=296)["S"], expected)
 
 
+def test_records_that_remain_of_an_earlier_range_are_named(site):
+    site.hitran[27] = [record(1010, 1e-22, species=" 52")]
+    px.download_hitran({"CO": [900, 1200]}, "got")
+    with pytest.warns(px.DataWarning, match="13C-16O.par still holds the lines of an earlier range"):
+        px.download_hitran({"CO": [2000, 2200]}, "got")
+
+
 def test_heavy_water_from_hitran(site):
     site.hitran[4] = [record(1400, species=" 14")]
     px.download_hitran({"HDO": "1H-2H-16O"}, "got")

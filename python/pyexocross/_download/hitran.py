@@ -28,6 +28,11 @@ def _fetch_lines(client: Client, url: str, path: Path) -> FileStatus:
         client.fetch(url, path)
     except DownloadError as error:
         if error.status == 404:
+            if path.exists():
+                warn(
+                    f"{path} still holds the lines of an earlier range, since the new one has none; "
+                    "delete its folder, or a run of the whole molecule mixes the two ranges"
+                )
             return "no lines"
         if error.status == 403:
             raise DownloadError(f"{error}; HITRAN answers so once the daily limit is reached", 403) from None
