@@ -113,7 +113,7 @@ def _table_for(context: Context, source: LineSource, gas: Gas) -> GasTable:
 def mixture(context: Context, source: LineSource, gases: Sequence[Gas]) -> _core.Broadening:
     """Return the pressure broadening by a mixture of gases."""
     broadening, tables = _core.Broadening(), []
-    for gas in gases:
+    for gas in [gas for gas in gases if gas.share] or gases:
         carried = _carried(source.data, gas) if gas.gamma is None else None
         if carried is None:
             tables.append((_table_for(context, source, gas), gas.share))

@@ -135,9 +135,12 @@ class Populations:
         )
         if data.atomic and spec.method == "D":  # An atom's input file often keeps a molecule's labels.
             vibrational, rotational = vibrational if all(map(states.find, vibrational)) else (), ()
-        states.load_labels(vibrational + rotational)
-        for name in rotational:
-            states.label(name)
+        states.load_labels(vibrational)
+        if not data.atomic and (unknown := [name for name in rotational if not states.find(name)]):
+            context.warn(
+                f"{states.origin}: no label {', '.join(unknown)}. The populations do not depend on rot_label "
+                "(QNsRotLabel), but check that vib_label is meant for this list"
+            )
         if vibrational:
             bands = vibronic_energies(states, vibrational, data.has_all_states)
             energy = bands.energy

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -108,7 +108,8 @@ class StatesFile(States):
         view._context, view._user_fields = context, (spec.column_labels, spec.column_formats)
         if view._user_fields != self._user_fields:
             view.labels, view._quantities = {}, {}
-            vars(view).pop("columns", None)
+            for cached in ("columns", "_overridden"):
+                vars(view).pop(cached, None)
         view._check_count()
         view._check_shifts()
         return view
@@ -122,9 +123,23 @@ class StatesFile(States):
             keep = set(QUANTITIES) - {field.name for field in own}
             declared = [field for field in declared if field.name in keep] + own
             declared.sort(key=lambda field: QUANTITIES.index(field.name) if field.name in QUANTITIES else 3)
-        return match_columns(
-            declared, _core.sample_states(os.fsencode(self._path), _SAMPLE_ROWS), self.j_name
-        )
+        return self._match(declared)
+
+    def _match(self, declared: Sequence[Field]) -> list[Column]:
+        rows = _core.sample_states(os.fsencode(self._path), _SAMPLE_ROWS)
+        return match_columns(declared, rows, self.j_name)
+
+    @cached_property
+    def _overridden(self) -> dict[str, int]:
+        """The places of the definition's labels, if the user has named the columns instead."""
+        if not (self._user_fields[0] and self._definition.fields):
+            return {}
+        declared = {field.name for field in self._definition.fields} - set(QUANTITIES)
+        return {
+            column.name: column.index
+            for column in self._match(self._definition.fields)
+            if column.full_name in declared and column.index is not None and not column.doubtful
+        }
 
     def label_names(self) -> list[str]:
         return [column.name for column in self.columns]
@@ -143,6 +158,18 @@ class StatesFile(States):
 
     def _aliases(self) -> Mapping[str, str]:
         return {column.full_name: column.name for column in self.columns}
+
+    def find(self, name: str) -> str | None:
+        """As for any states, but a name that only the definition has stands for its column."""
+        found = super().find(name)
+        if found is None and name in self._overridden:
+            place = self._overridden[name]
+            found = next(column.name for column in self.columns if column.index == place)
+            self._context.warn(
+                f"{self._path}: qnslabel_list (QNslabel) has no '{name}', so the definition's is used, "
+                f"which it calls '{found}'; leave it out if it is meant for another list"
+            )
+        return found
 
     def _index(self, name: str) -> int:
         column = next(column for column in self.columns if column.name == name)
@@ -172,6 +199,11 @@ class StatesFile(States):
             self._index(name)  # It says why, if the column cannot be used.
             self._load_columns({name})
         self._check_widths()
+        if name in self._overridden and (index := self._index(name)) != self._overridden[name]:
+            self._context.warn(
+                f"{self._path}: QNslabel makes column {index + 1} '{name}', but the definition has that in "
+                f"column {self._overridden[name] + 1}; leave out QNslabel to follow the definition"
+            )
         return self.labels[name]
 
     def quantity(self, name: str) -> Floats | None:
