@@ -1,6 +1,8 @@
 """Cross sections, spectra and thermodynamic functions from ExoMol, ExoAtom and HITRAN line lists."""
 
+from importlib import import_module as _import_module
 from pathlib import Path as _Path
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import _core
 from ._app.api import (
@@ -27,24 +29,48 @@ from ._app.api import (
     stick_spectra,
     stick_spectra_cross_section,
 )
-from ._app.help import help
-from ._app.kernel import sum_profiles
-from ._app.loaded import LoadedData, load, load_data
-from ._app.plan import Plan
 from ._app.result import Parameters, Result
 from ._base.errors import DataWarning, InputError
-from ._download import (
-    download,
-    download_exoatom,
-    download_exomol,
-    download_exomolhr,
-    download_hitran,
-    get_exoatom_urls,
-    get_exomol_urls,
-    get_exomolhr_urls,
-    get_hitran_targets,
-)
 from ._model.condition import Condition
+
+if _TYPE_CHECKING:
+    from ._app.help import help
+    from ._app.kernel import sum_profiles
+    from ._app.loaded import LoadedData, load, load_data
+    from ._app.plan import Plan
+    from ._download import (
+        download,
+        download_exoatom,
+        download_exomol,
+        download_exomolhr,
+        download_hitran,
+        get_exoatom_urls,
+        get_exomol_urls,
+        get_exomolhr_urls,
+        get_hitran_targets,
+    )
+else:
+
+    def __getattr__(name: str) -> object:
+        """Import on first use what an ordinary job does without, so that small jobs start quickly."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        module = _import_module(_ON_FIRST_USE.get(name, "._download"), __name__)
+        return globals().setdefault(name, getattr(module, name))
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
+
+# The module of each name that is imported on first use. Those not listed are the downloads.
+_ON_FIRST_USE = {
+    "help": "._app.help",
+    "sum_profiles": "._app.kernel",
+    "LoadedData": "._app.loaded",
+    "load": "._app.loaded",
+    "load_data": "._app.loaded",
+    "Plan": "._app.plan",
+}
 
 __version__ = _core.VERSION
 __all__ = [

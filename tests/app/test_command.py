@@ -113,6 +113,9 @@ def test_a_cpu_job_imports_no_heavy_library(toy):
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()
     assert not {"torch", "cupy", "pandas", "scipy", "matplotlib", "hapi", "requests", "h5py"} & set(loaded)
+    unused = ("_download", "_formats.hitran", "_formats.tables.hdf5", "_products.sticks", "_app.plan")
+    assert "pyexocross._products.cross_sections" in loaded
+    assert not {f"pyexocross.{name}" for name in unused} & set(loaded)
 
 
 def test_a_missing_extra_says_what_to_install(toy, monkeypatch):

@@ -7,8 +7,9 @@
 
 namespace px {
 
+constexpr std::size_t kPadding = 8;
+
 Grid::Grid(const double* points, std::size_t count, const double* edges) : size_(count) {
-  constexpr std::size_t kPadding = 8;
   if (count == 0) throw InputError("the grid has no points");
   for (std::size_t i = 0; i < count; ++i)
     if (!std::isfinite(points[i]) || (i && points[i] <= points[i - 1]))
@@ -16,16 +17,26 @@ Grid::Grid(const double* points, std::size_t count, const double* edges) : size_
   points_.resize(count + kPadding);
   std::copy(points, points + count, points_.begin());
   std::fill(points_.begin() + count, points_.end(), points[count - 1]);
-  edges_.resize(count + 1 + kPadding);
-  if (edges) {
-    std::copy(edges, edges + count + 1, edges_.begin());
-  } else {
-    for (std::size_t i = 1; i < count; ++i) edges_[i] = 0.5 * (points[i - 1] + points[i]);
-    edges_[0] = count > 1 ? 2 * points[0] - edges_[1] : points[0];
-    edges_[count] = 2 * points[count - 1] - edges_[count - 1];
-  }
-  for (std::size_t i = count + 1; i < edges_.size(); ++i) edges_[i] = edges_[i - 1] + 1;
-  for (std::size_t i = 0; i < count; ++i) widest_bin_ = std::max(widest_bin_, edges_[i + 1] - edges_[i]);
+  if (edges) edges_.assign(edges, edges + count + 1);
+  for (std::size_t i = 0; i < count; ++i)
+    widest_bin_ =
+        std::max(widest_bin_, edges ? edges[i + 1] - edges[i] : halfway_edge(i + 1) - halfway_edge(i));
+}
+
+double Grid::halfway_edge(std::size_t index) const {
+  if (size_ == 1) return points_[0];
+  const std::size_t above = std::clamp<std::size_t>(index, 1, size_ - 1);
+  const double inner = 0.5 * (points_[above - 1] + points_[above]);
+  return index == above ? inner : 2 * points_[index ? above : 0] - inner;
+}
+
+const double* Grid::edges() const {
+  std::call_once(edges_are_made_, [&] {
+    edges_.reserve(size_ + 1 + kPadding);
+    while (edges_.size() <= size_) edges_.push_back(halfway_edge(edges_.size()));
+    while (edges_.size() <= size_ + kPadding) edges_.push_back(edges_.back() + 1);
+  });
+  return edges_.data();
 }
 
 std::size_t Grid::index_of(double wavenumber) const {

@@ -1,6 +1,8 @@
 // The wavenumbers at which profiles are summed, and the edges of their bins.
 #pragma once
 
+#include <mutex>
+
 #include "support/buffer.h"
 
 namespace px {
@@ -12,14 +14,19 @@ class Grid {
 
   std::size_t size() const { return size_; }
   const double* points() const { return points_.data(); }
-  const double* edges() const { return edges_.data(); }
+  // Made on first use, since sampled profiles do without them.
+  const double* edges() const;
   double widest_bin() const { return widest_bin_; }
   // The first point at or above `wavenumber`.
   std::size_t index_of(double wavenumber) const;
 
  private:
+  double halfway_edge(std::size_t index) const;
+
   std::size_t size_;
-  Buffer<double> points_, edges_;  // both go on for a vector's length
+  Buffer<double> points_;  // goes on for a vector's length, as do the edges
+  mutable Buffer<double> edges_;
+  mutable std::once_flag edges_are_made_;
   double widest_bin_ = 0;
 };
 

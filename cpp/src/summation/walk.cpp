@@ -42,7 +42,7 @@ class Walk {
   }
 
   Box box_of(size_t first, size_t last) const {
-    const double* edges = scene_.grid.edges();
+    const double* edges = scene_.edges;
     return accuracy_.binned ? Box{first, last, edges[first], edges[last], false}
                             : Box{first, last, points_[first], points_[last - 1], false};
   }
@@ -212,7 +212,7 @@ class CpuSink final : public Sink {
   }
 
   void add_at_points(const Box& box, const Group& group, bool cut) override {
-    const Targets targets{scene_.grid.points() + box.first, scene_.grid.edges() + box.first,
+    const Targets targets{scene_.grid.points() + box.first, scene_.edges ? scene_.edges + box.first : nullptr,
                           box.last - box.first, 0};
     const Shape* shape = &scene_.regimes[group.band].shape;
     if (scene_.accuracy.binned) {
@@ -274,9 +274,9 @@ void walk(const Scene& scene, size_t first, size_t last, Sink& sink, const Contr
 
 void spread_series(const Grid& grid, bool binned, const Box& box, const Series& series, double* out) {
   const SummationKernels& kernels = summation_kernels();
-  const double* edges = grid.edges() + box.first;
   out += box.first;
   if (!binned) return kernels.add_series(series, grid.points() + box.first, 0, box.last - box.first, out);
+  const double* edges = grid.edges() + box.first;
   if (!box.panel) return kernels.add_series_means(series, edges, 1, box.last - box.first, out);
   const double panel[kRowLength] = {box.low, box.high};
   kernels.add_series_means(series, panel, (box.high - box.low) / (edges[1] - edges[0]), 1, out);

@@ -55,6 +55,7 @@ struct Scene {
   const Accuracy& accuracy;
   const std::vector<const Band*>& bands;
   std::vector<Regime> regimes;  // one for each band
+  const double* edges = accuracy.binned ? grid.edges() : nullptr;
 };
 
 void walk(const Scene& scene, std::size_t first, std::size_t last, Sink& sink, const Control& control);

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import copy
 import dataclasses
 from collections.abc import Iterable
 from pathlib import Path
@@ -56,12 +55,9 @@ def _result(job: Job, context: Context, data_set: DataSet, parts: dict[str, Prod
     if job.output == "files" or not parts:
         return None
     parameters = _parameters(job, data_set)
-    # The coordinates are copied, so that editing one array or frame of the result changes no other.
     if len(parts) == 1:
         kind, only = parts.popitem()
-        return Result(
-            kind, only.data, copy.deepcopy(only.coords), only.units, parameters, context.timing, only.counts
-        )
+        return Result(kind, only.data, only.coords, only.units, parameters, context.timing, only.counts)
     coords: dict[str, Any] = {}
     for part in parts.values():
         for axis, points in part.coords.items():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -61,7 +60,7 @@ class Plan:
         if job.nlte_method != "L":
             raise InputError("a plan takes populations for each layer, in place of nlte_method")
         # The layers' pressures are not known yet, and decide how far lines may shift into the range.
-        spec = dataclasses.replace(sum_spec(job), pressures=(_core.SHIFT_MARGIN, *job.pressures))
+        spec = sum_spec(job)._replace(pressures=(_core.SHIFT_MARGIN, *job.pressures))
         with open_context(job) as context:
             bench = open_workbench(job, context)
             self._context, self._source = context, bench.source

@@ -68,7 +68,7 @@ class Axis:
     def points(self) -> Floats:
         """Return the grid in the axis's unit. It rises, unless the user's own array falls."""
         if self.grid is not None:
-            return self.grid
+            return self.grid.copy()
         size = self.size()
         if self.resolving_power:
             return self.low * np.exp(np.arange(size, dtype=np.float64) / self.resolving_power)

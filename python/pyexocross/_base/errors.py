@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import importlib
 from collections.abc import Iterable
 from typing import Any
@@ -27,6 +26,8 @@ class DataWarning(UserWarning):
 def suggest(word: str, known: Iterable[str]) -> str:
     """Return ``"; did you mean ...?"`` for the nearest known word, or nothing."""
     by_lower = {name.lower(): name for name in known}
+    import difflib
+
     close = difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=0.5)
     return f"; did you mean '{by_lower[close[0]]}'?" if close else ""
 

@@ -11,6 +11,8 @@ import math
 import re
 import zlib
 from collections.abc import Iterator, Sequence
+from itertools import chain
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -93,24 +95,25 @@ def table_rows(path: Path, first_number: int = 0) -> Iterator[Row]:
     return text_rows(read_text(path), first_number)
 
 
+def _is_heading(row: str, fields: list[str], first_number: int) -> bool:
+    numeric = [number_or_none(field) is not None for field in fields[first_number:]]
+    # A blank in a cell of text makes a row of comma-separated numbers look like words.
+    by_commas = [number_or_none(cell.strip()) for cell in row.split(",")[first_number:]]
+    starts_with_number = any(numeric[:1]) or by_commas[:1] not in ([], [None])
+    return not starts_with_number and sum(numeric) <= len(numeric) / 3 and "<" not in row
+
+
 def text_rows(text: str, first_number: int = 0) -> Iterator[Row]:
     """As `table_rows`, for text that has been read."""
-    headings = 0
+    lines = text.split("\n")
     only_blanks_separate = not any(mark in text for mark in '#,;"')
-    for line, row in enumerate(text.split("\n"), 1):
-        fields = row.split() if only_blanks_separate else split_row(COMMENT.sub("", row))
-        if not fields:
-            continue
-        if headings < _MOST_HEADINGS:
-            numeric = [number_or_none(field) is not None for field in fields[first_number:]]
-            # A blank in a cell of text makes a row of comma-separated numbers look like words.
-            by_commas = [number_or_none(cell.strip()) for cell in row.split(",")[first_number:]]
-            starts_with_number = any(numeric[:1]) or by_commas[:1] not in ([], [None])
-            if not starts_with_number and sum(numeric) <= len(numeric) / 3 and "<" not in row:
-                headings += 1
-                continue
-            headings = _MOST_HEADINGS
-        yield line, fields
+    split = map(str.split, lines) if only_blanks_separate else (split_row(COMMENT.sub("", r)) for r in lines)
+    # No Python runs for each row of a plain table, which has thousands.
+    rows: Iterator[Row] = filter(itemgetter(1), enumerate(split, 1))
+    for headings, (line, fields) in enumerate(rows):
+        if headings == _MOST_HEADINGS or not _is_heading(lines[line - 1], fields, first_number):
+            return chain([(line, fields)], rows)
+    return rows
 
 
 def field_number(path: Path, line: int, fields: list[str], index: int, name: str) -> float:
@@ -125,7 +128,7 @@ def field_number(path: Path, line: int, fields: list[str], index: int, name: str
 def number_column(path: Path, rows: Sequence[Row], index: int, name: str) -> Floats:
     """Return `field_number` of every row; in one step, where Python can read all the numbers."""
     with contextlib.suppress(ValueError, IndexError):
-        values = np.array([fields[index] for _, fields in rows], dtype=np.float64)
+        values = np.fromiter([float(fields[index]) for _, fields in rows], np.float64, len(rows))
         if np.isfinite(values).all():
             return values
     return np.array([field_number(path, line, fields, index, name) for line, fields in rows])

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,8 +43,7 @@ def _pressure_text(pressure: float, all_pressures: tuple[float, ...]) -> str:
     return f"{pressure:.{digits}e}"
 
 
-@dataclass(frozen=True)
-class SpectrumNames:
+class SpectrumNames(NamedTuple):
     """The settings that a spectrum's name shows. A stick spectrum has no profile."""
 
     axis: Axis

@@ -1,25 +1,39 @@
-"""The readers, by database."""
+"""The readers, by database. Each is imported when a list needs it."""
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Callable
 
 from pyexocross._base.context import Context
 from pyexocross._model.source import LineSource, Location, ReadSpec
 
-from .exomol.reader import ExoMolReader
-from .exomolhr import TABLE_SUFFIXES, ExoMolHRReader
 from .folders import visible
-from .hitran.files import holds_records
-from .hitran.reader import HitranReader
+
+
+def _exomol(context: Context, where: Location, spec: ReadSpec) -> LineSource:
+    from .exomol.reader import ExoMolReader
+
+    return ExoMolReader(context, where, spec)
+
+
+def _exomolhr(context: Context, where: Location, spec: ReadSpec) -> LineSource:
+    from .exomolhr import ExoMolHRReader
+
+    return ExoMolHRReader(context, where, spec)
+
+
+def _hitran(context: Context, where: Location, spec: ReadSpec) -> LineSource:
+    from .hitran.reader import HitranReader
+
+    return HitranReader(context, where, spec)
+
 
 READERS: dict[str, Callable[[Context, Location, ReadSpec], LineSource]] = {
-    "ExoMol": ExoMolReader,
-    "ExoMolHR": ExoMolHRReader,
-    "ExoAtom": ExoMolReader,
-    "HITRAN": HitranReader,
-    "HITEMP": HitranReader,
+    "ExoMol": _exomol,
+    "ExoMolHR": _exomolhr,
+    "ExoAtom": _exomol,
+    "HITRAN": _hitran,
+    "HITEMP": _hitran,
 }
 
 
@@ -31,6 +45,9 @@ def _infer_database(where: Location) -> str:
     if not any(".states" in name or ".trans" in name for name in names) and not (
         where.molecule and where.dataset
     ):
+        from .exomolhr import TABLE_SUFFIXES
+        from .hitran.files import holds_records
+
         if names and holds_records(path):
             return "HITRAN"
         if any(name.endswith(TABLE_SUFFIXES) for name in names):
@@ -41,4 +58,4 @@ def _infer_database(where: Location) -> str:
 
 def open_source(context: Context, where: Location, spec: ReadSpec) -> LineSource:
     database = where.database or _infer_database(where)
-    return READERS[database](context, dataclasses.replace(where, database=database), spec)
+    return READERS[database](context, where._replace(database=database), spec)

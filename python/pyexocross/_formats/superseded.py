@@ -23,8 +23,6 @@ import numpy as np
 from pyexocross._base.axis import Axis
 from pyexocross._base.files import naming_errors
 
-from .tables import hdf5
-
 _END_BYTES = 4096  # more than two rows of any file
 _PNG_HEADER_BYTES = 33  # the signature and the IHDR chunk, which have to come first
 _PNG_KEY = b"pyexocross range\0"
@@ -78,7 +76,9 @@ def _of_converted_set(definition: Path) -> Coverage:
 
 
 def _of_table(path: Path) -> Coverage:
-    with hdf5.h5py().File(path, "r") as file:
+    from .tables.hdf5 import h5py
+
+    with h5py().File(path, "r") as file:
         edges, temperatures, pressures = (file[name][:].tolist() for name in ("bin_edges", "t", "p"))
     return Coverage(edges[0], edges[-1], (*edges, len(temperatures), *temperatures, *pressures))
 

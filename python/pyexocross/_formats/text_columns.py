@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import bz2
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +55,8 @@ class TextFiles:
 
     def append(self, path: Path, pieces: Sequence[Any]) -> None:
         if path.suffix == ".bz2":
+            from concurrent.futures import ThreadPoolExecutor
+
             with ThreadPoolExecutor(self.control.threads) as pool:
                 pieces = list(pool.map(bz2.compress, pieces))
         self._outputs.append(path, pieces)

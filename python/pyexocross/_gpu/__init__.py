@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from pyexocross import _core
 from pyexocross._base.context import Context
@@ -32,8 +31,7 @@ class Backend(Protocol):
     def cooling_sums(self, power: Floats, energy: Floats, temperatures: Floats) -> Floats: ...
 
 
-@dataclass(frozen=True)
-class GpuSpec:
+class GpuSpec(NamedTuple):
     backend: str
     batch_lines: int
     batch_grid: int

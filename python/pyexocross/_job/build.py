@@ -11,7 +11,6 @@ from typing import Any, NoReturn
 from pyexocross import _core
 from pyexocross._base.errors import DataWarning, InputError, suggest
 from pyexocross._base.units import grid_in_unit, in_unit
-from pyexocross._formats.tables.hdf5 import read_grid
 
 from .inp import Given, read_inp
 from .options import ARGUMENT_ALIASES, AXIS_UNIT, FUNCTIONS, NAMING_A_LIST, OPTIONS, SWITCHES, Job
@@ -264,6 +263,8 @@ def make_job(functions: tuple[str, ...] | None, arguments: Mapping[str, Any]) ->
     )
     if "opacity_table" not in job.functions or not job.grid_from:
         return job
+    from pyexocross._formats.tables.hdf5 import read_grid
+
     job = dataclasses.replace(job, copied_grid=read_grid(job.grid_from))
     # Spectra that the job makes beside its table keep their own range.
     return job if {"stick_spectra", "cross_section"} & set(job.functions) else with_copied_range(job)

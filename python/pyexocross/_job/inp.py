@@ -6,9 +6,8 @@ import contextlib
 import re
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyexocross._base.errors import InputError, suggest
 from pyexocross._base.text import read_text
@@ -34,8 +33,7 @@ _KEYS = {_plain(key): key for key in (*_ARGUMENTS_OF, *FUNCTIONS.values(), _BOTH
 _KEYS |= {_plain(alias): key for alias, key in KEY_ALIASES.items()}
 
 
-@dataclass(frozen=True)
-class Given:
+class Given(NamedTuple):
     """A value, and how an error message should name its origin."""
 
     value: Any

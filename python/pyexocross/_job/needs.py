@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from pyexocross import _core
 from pyexocross._model.data_set import DataSet
@@ -19,8 +18,7 @@ SUMMED = ("cross_section", "opacity_table")
 SPECTRA = ("stick_spectra", *SUMMED)
 
 
-@dataclass(frozen=True)
-class Traits:
+class Traits(NamedTuple):
     """What a line list has, as far as that decides which options apply."""
 
     states_file: bool = False  # and transitions files that refer to it
@@ -41,8 +39,7 @@ def traits_of(data: DataSet) -> Traits:
     )
 
 
-@dataclass(frozen=True)
-class Call:
+class Call(NamedTuple):
     """A job, and the circumstances that it meets."""
 
     job: Job
@@ -90,8 +87,7 @@ class Call:
         return [] if self.plan else asked
 
 
-@dataclass(frozen=True)
-class Need:
+class Need(NamedTuple):
     holds: Callable[[Call], bool]
     otherwise: str  # why the option has no effect, and what to do
     of_source: bool = False  # True if no other setting can make it hold, so that `load` can tell

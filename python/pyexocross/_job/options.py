@@ -8,13 +8,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pyexocross._base.axis import DEFAULT_HIGHEST
 from pyexocross._base.types import Floats
 from pyexocross._formats.registry import READERS
 from pyexocross._formats.tables import TABLE_FORMATS
-from pyexocross._formats.tables.grid import CopiedGrid
 from pyexocross._physics.filters import QuantumFilter
 from pyexocross._products.figures import DEFAULT_FLOOR
 
@@ -22,12 +21,14 @@ from . import needs as n
 from . import values as v
 from .products import PRODUCTS
 
+if TYPE_CHECKING:
+    from pyexocross._formats.tables.grid import CopiedGrid
+
 # Each function, and the input-file key that turns it on.
 FUNCTIONS = {name: row.key for name, row in PRODUCTS.items()}
 
 
-@dataclass(frozen=True)
-class Section:
+class Section(NamedTuple):
     title: str
     functions: tuple[str, ...] = tuple(FUNCTIONS)
     changes_numbers: bool = True
@@ -49,8 +50,7 @@ PLOT_SECTIONS = Section("Plots", ("cross_section",), False)
 PLOTS = Section("Plots", ("oscillator_strength", "stick_spectra", "cross_section"), False)
 
 
-@dataclass(frozen=True)
-class Option:
+class Option(NamedTuple):
     section: Section
     kind: v.Kind
     key: str  # in an input file; one that ends in (Y/N) takes Y or N before its value

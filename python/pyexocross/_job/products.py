@@ -1,60 +1,133 @@
-"""The products, by the name that a job and a Result know them by."""
+"""The products, by the name that a job and a Result know them by.
+
+Each has a function that cuts its small frozen spec from the job. That function also imports the product,
+so that a job pays only for those that it makes.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from pyexocross._products.base import Product, Production
-from pyexocross._products.conversion import ConversionSpec
-from pyexocross._products.cross_sections import CrossSections
-from pyexocross._products.lifetimes import Lifetimes
-from pyexocross._products.opacity_table import OpacityTable
-from pyexocross._products.oscillator_strengths import OscillatorStrengths
-from pyexocross._products.sticks import StickSpectra
-from pyexocross._products.thermal import CoolingFunction, PartitionFunctions, SpecificHeat
-from pyexocross._products.to_exomol import ToExoMol
-from pyexocross._products.to_hitran import ToHitran
 
-from .product_specs import (
-    conversion_spec,
-    cross_section_spec,
-    lifetime_spec,
-    stick_spec,
-    strength_spec,
-    table_spec,
-    thermal_spec,
-)
+from .product_specs import plot_style, spectrum_names, spectrum_spec, sum_spec, with_copied_range
+from .specs import axis_of, record_labels
 
 if TYPE_CHECKING:
+    from pyexocross._products.thermal import ThermalSpec
+
     from .options import Job
+
+
+def _conversion(job: Job, production: Production) -> Product:
+    from pyexocross._products.conversion import ConversionSpec
+    from pyexocross._products.to_exomol import ToExoMol
+    from pyexocross._products.to_hitran import ToHitran
+
+    spec = ConversionSpec(
+        target=job.conversion_format,
+        low=job.conversion_min_freq,
+        high=job.conversion_max_freq or math.inf,
+        max_uncertainty=job.conversion_unc,
+        threshold=job.conversion_threshold or 0,
+        species_id=job.species_id,
+        labels=record_labels(job),
+    )
+    return (ToExoMol if production.bench.source.data.has_records else ToHitran)(production, spec)
+
+
+def _thermal_spec(job: Job) -> ThermalSpec:
+    from pyexocross._products.thermal import ThermalSpec
+
+    return ThermalSpec(job.ntemp, job.tmax, with_lifetimes="lifetime" in job.functions)
+
+
+def _partition_functions(job: Job, production: Production) -> Product:
+    from pyexocross._products.thermal import PartitionFunctions
+
+    return PartitionFunctions(production, _thermal_spec(job))
+
+
+def _specific_heat(job: Job, production: Production) -> Product:
+    from pyexocross._products.thermal import SpecificHeat
+
+    return SpecificHeat(production, _thermal_spec(job))
+
+
+def _cooling_function(job: Job, production: Production) -> Product:
+    from pyexocross._products.thermal import CoolingFunction
+
+    return CoolingFunction(production, _thermal_spec(job))
+
+
+def _lifetimes(job: Job, production: Production) -> Product:
+    from pyexocross._products.lifetimes import Lifetimes, LifetimeSpec
+
+    return Lifetimes(production, LifetimeSpec(job.compress))
+
+
+def _oscillator_strengths(job: Job, production: Production) -> Product:
+    from pyexocross._products.oscillator_strengths import OscillatorStrengths, StrengthSpec
+
+    spec = StrengthSpec(job.gf_or_f, job.gf_convention, plot_style(job, "oscillator_strength"))
+    return OscillatorStrengths(production, spec)
+
+
+def _stick_spectra(job: Job, production: Production) -> Product:
+    from pyexocross._products.sticks import StickSpec, StickSpectra
+
+    spec = StickSpec(spectrum_spec(job), spectrum_names(job), plot_style(job, "stick_spectra"))
+    return StickSpectra(production, spec)
+
+
+def _cross_sections(job: Job, production: Production) -> Product:
+    from pyexocross._products.cross_sections import CrossSections, CrossSectionSpec
+
+    names = spectrum_names(job)._replace(
+        profile=job.profile,
+        cutoff=job.cutoff,
+        pressures=job.pressures,
+        predissociation=job.predissociation,
+    )
+    return CrossSections(production, CrossSectionSpec(sum_spec(job), names, plot_style(job, "cross_section")))
+
+
+def _opacity_table(job: Job, production: Production) -> Product:
+    from pyexocross._formats.tables.grid import GridRequest
+    from pyexocross._products.opacity_table import OpacityTable, TableSpec
+
+    spec = TableSpec(
+        sums=sum_spec(job),
+        grid=GridRequest(axis_of(job), job.k_resolving_power, job.copied_grid),
+        format=job.format,
+        path=job.path,
+        path_is_folder="path" in job.folders,
+        pressures_are_argument="pressures" in job.explicit,
+        settings={name: value for name, value in with_copied_range(job).settings().items() if name != "grid"},
+    )
+    return OpacityTable(production, spec)
 
 
 class ProductRow(NamedTuple):
     key: str  # turns it on in an input file
     switch: str | None  # the argument that adds it to another function's call
-    make: Callable[[Production, Any], Product]
-    spec: Callable[[Job], Any]
+    make: Callable[[Job, Production], Product]
 
 
-def _conversion(production: Production, spec: ConversionSpec) -> Product:
-    return (ToExoMol if production.bench.source.data.has_records else ToHitran)(production, spec)
-
-
-# fmt: off
 PRODUCTS = {
-    "conversion": ProductRow("Conversion", "conversion", _conversion, conversion_spec),
-    "partition_function": ProductRow("PartitionFunctions", "partition_functions", PartitionFunctions, thermal_spec),
-    "specific_heat": ProductRow("SpecificHeats", "specific_heats", SpecificHeat, thermal_spec),
-    "cooling_function": ProductRow("CoolingFunctions", "cooling_functions", CoolingFunction, thermal_spec),
-    "lifetime": ProductRow("Lifetimes", "lifetimes", Lifetimes, lifetime_spec),
-    "oscillator_strength": ProductRow("OscillatorStrengths", "oscillator_strengths", OscillatorStrengths, strength_spec),
-    "stick_spectra": ProductRow("StickSpectra", "stick_spectra", StickSpectra, stick_spec),
-    "cross_section": ProductRow("CrossSections", "cross_sections", CrossSections, cross_section_spec),
-    "opacity_table": ProductRow("OpacityTable", None, OpacityTable, table_spec),
+    "conversion": ProductRow("Conversion", "conversion", _conversion),
+    "partition_function": ProductRow("PartitionFunctions", "partition_functions", _partition_functions),
+    "specific_heat": ProductRow("SpecificHeats", "specific_heats", _specific_heat),
+    "cooling_function": ProductRow("CoolingFunctions", "cooling_functions", _cooling_function),
+    "lifetime": ProductRow("Lifetimes", "lifetimes", _lifetimes),
+    "oscillator_strength": ProductRow("OscillatorStrengths", "oscillator_strengths", _oscillator_strengths),
+    "stick_spectra": ProductRow("StickSpectra", "stick_spectra", _stick_spectra),
+    "cross_section": ProductRow("CrossSections", "cross_sections", _cross_sections),
+    "opacity_table": ProductRow("OpacityTable", None, _opacity_table),
 }
-# fmt: on
 
 
 def make_products(job: Job, production: Production) -> dict[str, Product]:
-    return {name: PRODUCTS[name].make(production, PRODUCTS[name].spec(job)) for name in job.functions}
+    return {name: PRODUCTS[name].make(job, production) for name in job.functions}

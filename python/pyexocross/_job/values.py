@@ -7,9 +7,8 @@ import numbers
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,8 +22,7 @@ from pyexocross._physics.filters import QuantumFilter
 MAX_CONDITIONS = 100_000
 
 
-@dataclass(frozen=True)
-class Kind:
+class Kind(NamedTuple):
     """A converter that raises ValueError, with the type that editors show for its input."""
 
     annotation: str

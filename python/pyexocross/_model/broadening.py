@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from pyexocross import _core
 from pyexocross._base.types import Floats
@@ -16,16 +17,14 @@ DEFAULT_GAS = (_core.DEFAULT_WIDTH, _core.DEFAULT_EXPONENT)  # cm-1/bar at 296 K
 QuantumNumbers = tuple[Value, ...]
 
 
-@dataclass(frozen=True)
-class CarriedGas:
+class CarriedGas(NamedTuple):
     """A gas whose widths the lines carry themselves."""
 
     number: int  # the core's
     has_shifts: bool
 
 
-@dataclass(frozen=True)
-class RowGroup:
+class RowGroup(NamedTuple):
     """The rows that go by the same quantum numbers."""
 
     code: str

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from pyexocross import _core
 from pyexocross._base.context import Context
@@ -21,8 +21,7 @@ from .states import States
 EVERYWHERE = (-math.inf, math.inf)
 
 
-@dataclass(frozen=True)
-class Location:
+class Location(NamedTuple):
     """Which list to open. Names that are left out follow from the files."""
 
     path: Path
@@ -35,8 +34,7 @@ class Location:
     partition_file: Path | None = None
 
 
-@dataclass(frozen=True)
-class UserLabels:
+class UserLabels(NamedTuple):
     """GlobalQNLabel and its companions."""
 
     global_names: tuple[str, ...] = ()

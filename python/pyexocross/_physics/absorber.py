@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from pyexocross import _core
 from pyexocross._base.context import Context
@@ -14,8 +14,7 @@ from pyexocross._model.species import Isotopologue, hitran_isotopologue
 from .partition import PartitionFunction
 
 
-@dataclass(frozen=True)
-class AbundanceSpec:
+class AbundanceSpec(NamedTuple):
     factor: float | None = None
     terrestrial: bool = False
     # As in PyExoCross, an input file that gives neither asks for terrestrial spectra of records.

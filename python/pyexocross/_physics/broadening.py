@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +19,7 @@ from .gas_table import GasTable, gas_table
 from .profile import ProfileSpec
 
 
-@dataclass(frozen=True)
-class Gas:
+class Gas(NamedTuple):
     name: str
     share: float = 1
     # The user's own, in place of the list's.
@@ -29,8 +27,7 @@ class Gas:
     exponent: float | None = None
 
 
-@dataclass(frozen=True)
-class Width:
+class Width(NamedTuple):
     """A half width that is a constant, a column of the transitions, or else computed."""
 
     constant: float | None = None
@@ -47,8 +44,7 @@ class Width:
         return _core.WidthSource.column if self.constant is None else _core.WidthSource.constant
 
 
-@dataclass(frozen=True)
-class WidthSpec:
+class WidthSpec(NamedTuple):
     gases: tuple[Gas, ...]
     pressure_shift: bool
     doppler: Width
@@ -107,7 +103,7 @@ def _table_for(context: Context, source: LineSource, gas: Gas) -> GasTable:
         )
     if gas.exponent is None:
         return table
-    return dataclasses.replace(table, exponent=np.full(table.exponent.size, float(gas.exponent)))
+    return table._replace(exponent=np.full(table.exponent.size, float(gas.exponent)))
 
 
 def mixture(context: Context, source: LineSource, gases: Sequence[Gas]) -> _core.Broadening:

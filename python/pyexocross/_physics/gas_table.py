@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,7 @@ from pyexocross._model.broadening import LOWER_J, BroadeningRows, QuantumNumbers
 from pyexocross._model.states import Label, States, Value, joint_classes
 
 
-@dataclass(frozen=True)
-class GasTable:
+class GasTable(NamedTuple):
     gamma: Floats  # per bar at 296 K, for each row
     exponent: Floats
     recipes: list[_core.Recipe]  # for rows that go by more than J", tried in order

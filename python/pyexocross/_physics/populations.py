@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,8 +27,7 @@ NO_WEIGHTS = np.zeros(0)
 GivenValues = Callable[[], tuple[Floats, object]]
 
 
-@dataclass(frozen=True)
-class PopulationSpec:
+class PopulationSpec(NamedTuple):
     method: str  # L, T, D or P
     temperatures: tuple[float, ...]
     vibrational_temperatures: tuple[float, ...]

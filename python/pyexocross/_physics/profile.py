@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from pyexocross import _core
 
@@ -27,8 +27,7 @@ def _wing_pieces(wings: Wings) -> list[tuple[float, float, float]]:
     return pieces
 
 
-@dataclass(frozen=True)
-class ProfileSpec:
+class ProfileSpec(NamedTuple):
     name: str
     cutoff: float | None
     rtol: float

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,7 @@ _MISSING_J = 3
 _FEWEST_J, _WORST_RESIDUAL = 5, 0.5
 
 
-@dataclass(frozen=True)
-class Vibronic:
+class Vibronic(NamedTuple):
     energy: Floats  # NaN for a state that lacks a label
     estimated: int = 0  # bands without their low J, whose origin is from a fit
     doubtful: int = 0  # such bands for which no fit would do, and which start at their lowest state

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -24,8 +24,7 @@ from .figures import PlotFile
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
-class Destination:
+class Destination(NamedTuple):
     folder: Path
     writes: bool  # files
     keeps: bool  # arrays and tables, for a Result
@@ -36,7 +35,7 @@ class ProductResult:
     """One product's part of a Result, and the plots to draw of it."""
 
     data: dict[Condition, Any] = field(default_factory=dict)
-    coords: dict[str, Any] = field(default_factory=dict)
+    coords: dict[str, Any] = field(default_factory=dict)  # share no memory with the data or the job
     units: dict[str, str] = field(default_factory=dict)
     counts: dict[str, int] = field(default_factory=dict)
     plots: list[PlotFile] = field(default_factory=list)

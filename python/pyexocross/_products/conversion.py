@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from pyexocross._base.errors import InputError
 from pyexocross._model.source import UserLabels
@@ -12,8 +12,7 @@ from .base import Product, Production
 from .sorted_lines import SortedLines
 
 
-@dataclass(frozen=True)
-class ConversionSpec:
+class ConversionSpec(NamedTuple):
     target: str | None  # the format that the user names
     low: float
     high: float

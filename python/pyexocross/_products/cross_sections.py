@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from pyexocross._base.axis import convert_axis, rising_wavenumbers
 from pyexocross._base.resources import require_memory
@@ -16,8 +16,7 @@ from .spectra import make_populations
 from .sums import CrossSectionSums, SumSpec, account_sums, predissociation_lifetimes
 
 
-@dataclass(frozen=True)
-class CrossSectionSpec:
+class CrossSectionSpec(NamedTuple):
     sums: SumSpec
     names: SpectrumNames
     style: Style | None

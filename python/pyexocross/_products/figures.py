@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,24 +13,21 @@ DEFAULT_FLOOR = 1e-30
 _SLIVERS = 4000
 
 
-@dataclass(frozen=True)
-class Style:
+class Style(NamedTuple):
     unit: str
     log: bool
     floor: float
     exact: bool = False  # whether a log axis starts at the floor, however far above it the data are
 
 
-@dataclass(frozen=True)
-class Curve:
+class Curve(NamedTuple):
     x: Floats  # rising or falling
     y: Floats
     label: str
     sticks: bool = False
 
 
-@dataclass(frozen=True)
-class PlotFile:
+class PlotFile(NamedTuple):
     path: Path
     curve: Curve
     style: Style

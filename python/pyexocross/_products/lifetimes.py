@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,7 @@ from .base import Product, Production, ProductResult
 from .decay import DecaySums
 
 
-@dataclass(frozen=True)
-class LifetimeSpec:
+class LifetimeSpec(NamedTuple):
     compress: bool
 
 

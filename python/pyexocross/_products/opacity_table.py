@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,8 +29,7 @@ from .sums import CrossSectionSums, Slab, SumSpec, account_sums, predissociation
 SLAB_BYTES = 400 << 20
 
 
-@dataclass(frozen=True)
-class TableSpec:
+class TableSpec(NamedTuple):
     sums: SumSpec
     grid: GridRequest
     format: str
@@ -46,7 +44,7 @@ class OpacityTable(Product):
 
     def __init__(self, production: Production, spec: TableSpec) -> None:
         super().__init__(production)
-        self._production, self._spec, self._format = production, spec, TABLE_FORMATS[spec.format]
+        self._production, self._spec, self._format = production, spec, TABLE_FORMATS[spec.format]()
         sums, spectrum = spec.sums, spec.sums.spectrum
         self._populations = production.shared(make_populations, spectrum.populations)
         if spectrum.emission or spectrum.populations.method in "TD":

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,8 +25,7 @@ _FACTORS = {
 }
 
 
-@dataclass(frozen=True)
-class StrengthSpec:
+class StrengthSpec(NamedTuple):
     quantity: str  # f or gf
     convention: str
     style: Style | None
@@ -93,5 +91,5 @@ class OscillatorStrengths(Product):
             import pandas as pd
 
             frame = pd.DataFrame(dict(zip(names, map(np.concatenate, zip(*kept, strict=True)), strict=True)))
-            result.data[Condition()], result.coords["wavenumber"] = frame, frame["v"].to_numpy()
+            result.data[Condition()], result.coords["wavenumber"] = frame, frame["v"].to_numpy(copy=True)
         return result

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from pyexocross._base.axis import Axis
 from pyexocross._base.types import Floats
@@ -13,8 +13,7 @@ from pyexocross._physics.populations import Populations, PopulationSpec
 from pyexocross._stream.workbench import Workbench
 
 
-@dataclass(frozen=True)
-class SpectrumSpec:
+class SpectrumSpec(NamedTuple):
     axis: Axis
     emission: bool
     populations: PopulationSpec

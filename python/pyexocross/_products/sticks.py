@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,8 +22,7 @@ from .sorted_lines import SortedLines
 from .spectra import SpectrumSpec, make_populations, spectrum_filters, unscaled_warning
 
 
-@dataclass(frozen=True)
-class StickSpec:
+class StickSpec(NamedTuple):
     spectrum: SpectrumSpec
     names: SpectrumNames
     style: Style | None
@@ -133,7 +131,7 @@ class StickSpectra(Product):
                 )
             if self.keeps:
                 result.data[condition] = self._frame(kept.pop(condition, []))
-        positions = {condition: frame["v"].to_numpy() for condition, frame in result.data.items()}
+        positions = {condition: frame["v"].to_numpy(copy=True) for condition, frame in result.data.items()}
         first = next(iter(positions.values()), np.zeros(0))
         result.coords[axis.name] = (
             first if all(np.array_equal(first, x) for x in positions.values()) else positions

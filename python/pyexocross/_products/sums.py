@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,8 +31,7 @@ UNDERSAMPLED = (
 )
 
 
-@dataclass(frozen=True)
-class SumSpec:
+class SumSpec(NamedTuple):
     spectrum: SpectrumSpec
     profile: ProfileSpec
     widths: WidthSpec

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +23,7 @@ _TRANSLATION = 2.5  # Cp/R of an ideal gas with no inner states
 _SAME_HEAT = 0.01
 
 
-@dataclass(frozen=True)
-class ThermalSpec:
+class ThermalSpec(NamedTuple):
     step: float  # in K, and the first temperature
     highest: float
     with_lifetimes: bool  # True if the job has them too, so that one gatherer serves both

@@ -9,9 +9,8 @@ import itertools
 import json
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -89,8 +88,7 @@ def new_entry(context: Context, path: Path) -> Iterator[_core.Store | None]:
                 give_up(error.strerror)
 
 
-@dataclass(frozen=True)
-class DiskCache:
+class DiskCache(NamedTuple):
     folder: Path
     refresh: bool = False  # True to write every entry anew
 
@@ -112,8 +110,7 @@ class DiskCache:
         return arrays
 
 
-@dataclass(frozen=True)
-class CacheSpec:
+class CacheSpec(NamedTuple):
     disk: DiskCache | None
     may_keep: bool  # False if no lines are to be kept in memory either
     max_memory: float  # in megabytes

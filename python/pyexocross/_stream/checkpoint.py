@@ -7,6 +7,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +24,7 @@ _MANIFEST = "checkpoint.json"
 _CORRECTED = "corrections"
 
 
-@dataclass(frozen=True)
-class CheckpointSpec:
+class CheckpointSpec(NamedTuple):
     folder: Path
     settings: Mapping[str, str]  # all that can change a number, as text
     corrections: Sequence[str]  # those that bear on the job's sums

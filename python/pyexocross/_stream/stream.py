@@ -8,11 +8,9 @@ import functools
 import os
 from collections import defaultdict
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import BrokenExecutor
-from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyexocross import _core
 from pyexocross._base.context import Context
@@ -43,8 +41,7 @@ def divide(units: Sequence[Unit], least_lines: int) -> list[Unit]:
     return parts
 
 
-@dataclass(frozen=True)
-class Sharing:
+class Sharing(NamedTuple):
     """How a pass is cut into units, and where those go."""
 
     worker: WorkerSpec
@@ -57,6 +54,8 @@ def _with_fallback(
     remote: Results, here: Callable[[Unit], UnitResult], units: Sequence[Unit], context: Context
 ) -> Results:
     """Yield the executor's results for as long as it works, and then compute the rest in this process."""
+    from concurrent.futures import BrokenExecutor
+
     done = 0
     try:
         with contextlib.closing(remote):

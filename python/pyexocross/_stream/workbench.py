@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from pyexocross._base.context import Context
 from pyexocross._formats.registry import open_source
@@ -13,8 +13,7 @@ from pyexocross._physics.absorber import Absorber, AbundanceSpec
 from .cache import CacheSpec, LineCache, MemoryCache
 
 
-@dataclass(frozen=True)
-class WorkbenchSpec:
+class WorkbenchSpec(NamedTuple):
     location: Location
     reading: ReadSpec
     abundance: AbundanceSpec
@@ -22,8 +21,7 @@ class WorkbenchSpec:
     gpu: GpuSpec | None
 
 
-@dataclass(frozen=True)
-class Workbench:
+class Workbench(NamedTuple):
     context: Context
     absorber: Absorber
     cache: LineCache

@@ -7,7 +7,7 @@ import math
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyexocross._base.errors import InputError
 from pyexocross._base.text import number_or_none, read_text
@@ -31,8 +31,7 @@ def _printable(value: Any) -> str:
     return "".join(letter if letter.isprintable() else "?" for letter in " ".join(text.split()))
 
 
-@dataclass(frozen=True)
-class Field:
+class Field(NamedTuple):
     name: str
     format: str = ""
 

@@ -165,10 +165,10 @@ def layouts_only(user: UserLabels, layouts: Sequence[Layout]) -> UserLabels:
         return sum(map(format_width, formats)) == FIELD_WIDTH or not _are_known(names, layouts)
 
     if not is_layout(user.global_names, user.global_formats):
-        user = replace(user, global_names=())
+        user = user._replace(global_names=())
     # Without J, local labels cannot be all that the field holds.
     if not is_layout(user.local_names, user.local_formats) or "J" not in user.local_names:
-        user = replace(user, local_names=())
+        user = user._replace(local_names=())
     return user
 
 
@@ -176,9 +176,9 @@ def choices_only(user: UserLabels, layouts: Sequence[Layout]) -> UserLabels:
     """Keep the user's labels where they choose among those of the molecule's class."""
     laid_out = layouts_only(user, layouts)
     if laid_out.global_names:
-        user = replace(user, global_names=())
+        user = user._replace(global_names=())
     if laid_out.local_names or is_void(user, layouts):
-        user = replace(user, local_names=())
+        user = user._replace(local_names=())
     return user
 
 

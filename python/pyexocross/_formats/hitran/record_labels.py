@@ -110,8 +110,7 @@ class RecordLabels:
         if not settled and (needed := _vibronic_widths(states)):
             usual = replace(usual, vibration=_own_fields(needed, warn))
             self._of_class -= set(needed)
-        user = replace(
-            user,
+        user = user._replace(
             global_formats=self._fitted(user.global_names, user.global_formats),
             local_formats=self._fitted(user.local_names, user.local_formats),
         )

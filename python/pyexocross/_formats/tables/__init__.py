@@ -1,14 +1,34 @@
-"""The writers of opacity tables, by the name that `format` gives."""
+"""The writers of opacity tables, by the name that `format` gives. Each is imported when a table needs it."""
 
 from __future__ import annotations
 
-from .hdf5 import Hdf5Format
-from .petitradtrans import PetitRadtrans
-from .table_format import TableFormat
-from .taurex import TauREx
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-TABLE_FORMATS: dict[str, TableFormat] = {
-    "taurex": TauREx(),
-    "petitradtrans": PetitRadtrans(),
-    "exo_k": Hdf5Format(),
+if TYPE_CHECKING:
+    from .table_format import TableFormat
+
+
+def _taurex() -> TableFormat:
+    from .taurex import TauREx
+
+    return TauREx()
+
+
+def _petitradtrans() -> TableFormat:
+    from .petitradtrans import PetitRadtrans
+
+    return PetitRadtrans()
+
+
+def _exo_k() -> TableFormat:
+    from .hdf5 import Hdf5Format
+
+    return Hdf5Format()
+
+
+TABLE_FORMATS: dict[str, Callable[[], TableFormat]] = {
+    "taurex": _taurex,
+    "petitradtrans": _petitradtrans,
+    "exo_k": _exo_k,
 }
