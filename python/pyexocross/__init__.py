@@ -1,5 +1,6 @@
 """Cross sections, spectra and thermodynamic functions from ExoMol, ExoAtom and HITRAN line lists."""
 
+import sys as _sys
 from importlib import import_module as _import_module
 from pathlib import Path as _Path
 from typing import TYPE_CHECKING as _TYPE_CHECKING
@@ -30,6 +31,7 @@ from ._app.api import (
     stick_spectra_cross_section,
 )
 from ._app.result import Parameters, Result
+from ._base import errors as _errors
 from ._base.errors import DataWarning, InputError
 from ._model.condition import Condition
 
@@ -71,6 +73,11 @@ _ON_FIRST_USE = {
     "load_data": "._app.loaded",
     "Plan": "._app.plan",
 }
+
+# What the first release pickled names the modules that it had.
+_sys.modules[f"{__name__}._errors"] = _errors
+for _former in ("_api", "_kernel", "_loaded", "_result"):
+    _sys.modules[f"{__name__}.{_former}"] = _sys.modules[__name__]
 
 __version__ = _core.VERSION
 __all__ = [

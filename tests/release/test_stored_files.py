@@ -3,6 +3,8 @@
 import pickle
 import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import h5py
@@ -91,3 +93,26 @@ def test_a_pickled_result():
     assert result.params["cutoff"] == 25
     np.testing.assert_array_equal(result.select(T=1000, P=1), released("exomol_cache"))
     assert result.rebin(50).conditions == [px.Condition(1000, 1)]
+
+
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        ("_api", "lifetimes"),
+        ("_api", "help"),
+        ("_errors", "InputError"),
+        ("_kernel", "sum_profiles"),
+        ("_loaded", "Plan"),
+    ],
+)
+def test_a_pickled_function_or_class_is_found_by_a_fresh_process(module, name):
+    pickled = f"cpyexocross.{module}\n{name}\n.".encode()
+    code = f"import pickle; found = pickle.loads({pickled}); import pyexocross; assert found is pyexocross.{name}"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_missing_file_keeps_its_type_when_rebuilt_as_dask_does(tmp_path):
+    with pytest.raises(px.InputError) as caught:
+        px.lifetimes(read_path=tmp_path / "none", verbose=False)
+    kind = caught.type
+    assert isinstance(kind.__new__(kind), FileNotFoundError)

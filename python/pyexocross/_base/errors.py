@@ -11,7 +11,7 @@ class InputError(ValueError):
     """A file or a setting holds something that cannot be used. The message says where, and why."""
 
 
-class MissingFileError(InputError, FileNotFoundError):
+class MissingFileError(FileNotFoundError, InputError):  # In the other order, Dask cannot rebuild it.
     """A file or folder that the job needs is not there."""
 
 
@@ -25,9 +25,9 @@ class DataWarning(UserWarning):
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """Return ``"; did you mean ...?"`` for the nearest known word, or nothing."""
-    by_lower = {name.lower(): name for name in known}
     import difflib
 
+    by_lower = {name.lower(): name for name in known}
     close = difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=0.5)
     return f"; did you mean '{by_lower[close[0]]}'?" if close else ""
 

@@ -325,7 +325,7 @@ class ExoMolHRReader(Reader):
     def units(self, needs: Needs) -> list[Unit]:
         if needs.doppler_column or needs.lorentz_column:
             raise InputError("widths from a column need a transitions file; ExoMolHR tables have none")
-        return [Unit(self._path, len(self._lines), divisible=False)]
+        return [Unit(self._path, len(self._lines))]
 
     def may_cache(self, needs: Needs) -> bool:
         return False

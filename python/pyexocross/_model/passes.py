@@ -22,7 +22,7 @@ class Unit:
     member: str | None = None
     begin: int = 0
     end: int | None = None
-    divisible: bool = True
+    divisible: bool = False  # True if its reader keeps to `begin` and `end`, so that it may be cut
 
     def spec(self) -> _core.TextSpec:
         spec = _core.TextSpec(os.fsencode(self.path))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -80,6 +81,7 @@ class LineSource(Protocol):
     def view(self, context: Context, spec: ReadSpec) -> LineSource:
         """Return the same list, with all that has been read of it, for another job."""
 
+    @abstractmethod
     def states(self) -> States:
         """Return the states that the job's lines are linked to."""
 
@@ -96,13 +98,16 @@ class LineSource(Protocol):
     def broadening_rows(self, gas: str) -> BroadeningRows | None:
         """Return None if no file has the gas."""
 
+    @abstractmethod
     def units(self, needs: Needs) -> list[Unit]: ...
 
     def selection(self) -> _core.Selection:
         """Return the filter that keeps the lines of the data set's species."""
 
+    @abstractmethod
     def open_pass(self, needs: Needs, consumers: list[_core.Consumer]) -> _core.Pass: ...
 
+    @abstractmethod
     def read(self, into: _core.Pass, unit: Unit, needs: Needs, keep: _core.Store | None) -> Report: ...
 
     def may_cache(self, needs: Needs) -> bool: ...

@@ -271,7 +271,7 @@ class ExoMolReader(Reader):
             )
         paths = [self._whole(path) for path in paths]
         self.context.inputs.update(paths)
-        return [Unit(path, path.stat().st_size) for path in paths]
+        return [Unit(path, path.stat().st_size, divisible=True) for path in paths]
 
     def open_pass(self, needs: Needs, consumers: list[_core.Consumer]) -> _core.Pass:
         return _core.Pass(self.states().table, len(self.states()), consumers)

@@ -136,7 +136,7 @@ def _units(path: Path, packing: str | None) -> list[Unit]:
         members = [
             m for m in archive.infolist() if not m.is_dir() and not Path(m.filename).name.startswith(".")
         ]
-    return [Unit(path, member.file_size, member.filename, divisible=False) for member in members]
+    return [Unit(path, member.file_size, member.filename) for member in members]
 
 
 def _start(unit: Unit) -> bytes:

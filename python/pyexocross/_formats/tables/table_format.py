@@ -39,7 +39,12 @@ class TableFormat(ABC):
 
     @abstractmethod
     def write(self, staged: Path, final: Path, header: TableHeader, pieces: Iterable[TablePiece]) -> None:
-        """Fill the file ``staged``; errors name ``final``."""
+        """Fill the file ``staged``; errors name ``final``.
+
+        A piece's values are indexed by temperature, pressure, point or band, and then g for a k-table. The
+        conditions come in the header's order, which is the user's. With a profile that ignores the pressure,
+        that axis has one entry, which stands for all.
+        """
 
     def check_available(self) -> None:
         """Fail before the long work if a library is missing."""
