@@ -40,8 +40,11 @@ void bind_broadening(py::module_& module) {
   py::class_<BroadeningTable>(module, "BroadeningTable")
       .def(py::init(
           [](Array<double> gamma, Array<double> exponent, std::vector<Recipe> recipes, Rows row_of_lower) {
-            return BroadeningTable{static_cast<std::size_t>(gamma.shape(1)), to_vector(gamma),
-                                   to_vector(exponent), std::move(recipes), to_vector(row_of_lower)};
+            return BroadeningTable{static_cast<std::size_t>(gamma.shape(1)),
+                                   to_vector(gamma),
+                                   to_vector(exponent),
+                                   std::move(recipes),
+                                   {row_of_lower.data(), row_of_lower.data() + row_of_lower.size()}};
           }));
   py::enum_<WidthSource>(module, "WidthSource")
       .value("physical", WidthSource::physical)

@@ -11,6 +11,7 @@
 
 #include "consumers/decay.h"
 #include "io/format.h"
+#include "lattice/lattice.h"
 #include "lines/pass.h"
 #include "pyexocross/pyexocross.hpp"
 
@@ -83,6 +84,56 @@ void tolerances_hold() {
       for (const double rtol : {1e-3, 1e-5, 1e-8})
         CHECK(worst_error(sum(profile, rtol, fast), direct) < rtol);
     }
+  }
+}
+
+// Enough lines for three threads to share one of the temperatures.
+void the_lattice_agrees_with_the_direct_sum(bool shifted) {
+  std::mt19937 random(2);
+  auto uniform = [&] { return random() / 4294967296.0; };
+  constexpr int kLines = 24001;
+  px::lattice::ThermalLines lines;
+  lines.terms.resize(1);
+  for (int i = 0; i < kLines; ++i) {
+    lines.centre.push_back(3000 + std::pow((i + uniform()) / kLines, 3));
+    lines.amplitude.push_back(std::pow(10, -6 * uniform()));
+    lines.energy.push_back(5000 * uniform());
+    lines.terms[0].width.push_back(0.02 + 0.08 * uniform());
+    lines.terms[0].exponent.push_back(uniform());
+    if (shifted) lines.rest.push_back(lines.centre[i] + 1e-6 * uniform());
+  }
+  Numbers points = {2997.9, 2998.2, 2999.9, 2999.99};
+  for (int i = 0; i < 20; ++i) points.push_back(3000 + 0.008 * i * i);
+  const px::Grid grid(points.data(), points.size());
+  const px::SumSettings settings{&px::find_profile("Voigt"), 2, 1e-5, false, {}};
+  const Numbers temperatures = {100, 2500}, pressures = {1e-4, 30};
+  std::vector<Numbers> sums(4, Numbers(points.size()));
+  std::vector<px::lattice::Isotherm> isotherms;
+  for (int t = 0; t < 2; ++t)
+    isotherms.push_back({temperatures[t],
+                         1,
+                         true,
+                         1e-7 * std::sqrt(temperatures[t]),
+                         {},
+                         pressures,
+                         {sums[2 * t].data(), sums[2 * t + 1].data()}});
+  px::lattice::Workspace space;
+  px::lattice::Lattice(grid, settings, isotherms).add(lines, {0, kLines}, space, px::Control(3));
+
+  for (int k = 0; k < 4; ++k) {
+    const double t = temperatures[k / 2];
+    Numbers strength, alpha, gamma, direct(points.size());
+    for (int i = 0; i < kLines; ++i) {
+      const double nu = lines.wavenumber()[i];
+      strength.push_back(lines.amplitude[i] * std::exp(-px::kC2 * lines.energy[i] / t) *
+                         -std::expm1(-px::kC2 * nu / t));
+      alpha.push_back(1e-7 * std::sqrt(t) * nu);
+      gamma.push_back(pressures[k % 2] / 1.01325 * lines.terms[0].width[i] *
+                      std::pow(296 / t, lines.terms[0].exponent[i]));
+    }
+    api::sum_profiles(points.data(), points.size(), kLines, lines.centre.data(), strength.data(),
+                      alpha.data(), gamma.data(), direct.data(), {"Voigt", 2, 0});
+    CHECK(worst_error(sums[k], direct) < 1e-5);
   }
 }
 
@@ -186,6 +237,7 @@ void failures_become_status_codes() {
 int main(int, char** arguments) {
   voigt_at_the_centre();
   tolerances_hold();
+  for (const bool shifted : {false, true}) the_lattice_agrees_with_the_direct_sum(shifted);
   reading_and_storing(arguments[1]);
   lines_of_unknown_energy_add_no_power();
   numbers_print_as_printf_does();

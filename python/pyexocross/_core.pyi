@@ -259,6 +259,7 @@ class CrossSections(Consumer):
     undersampled: bool
     below_threshold: int
     unscaled: int
+    def finish(self, control: Control, /) -> None: ...
     def __init__(
         self,
         model: SpectrumModel,

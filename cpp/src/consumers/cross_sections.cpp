@@ -16,16 +16,20 @@ CrossSections::CrossSections(std::shared_ptr<const SpectrumModel> model, Device*
 
 void CrossSections::begin(std::vector<std::shared_ptr<const Population>> populations,
                           std::vector<double> pressures, double* out) {
-  populations_ = std::move(populations);
-  pressures_ = std::move(pressures);
-  out_ = out;
-  row_widths_.clear();
-  for (const auto& population : populations_)
-    row_widths_.push_back(row_widths(model_->broadening, population->temperature));
+  conditions_ = {std::move(populations), {}, std::move(pressures), out, model_->grid->size()};
+  for (const auto& population : conditions_.populations)
+    conditions_.row_widths.push_back(row_widths(model_->broadening, population->temperature));
+  const bool as_table = !device_ && TableSums::suits(*model_, conditions_);
+  table_ = as_table ? std::make_unique<TableSums>(*model_, conditions_, summation_) : nullptr;
 }
 
 void CrossSections::add(const Batch& batch, Control& control) {
-  add_selected(selector_.apply(batch, control), control);
+  const std::vector<const Chunk*>& chunks = selector_.apply(batch, control);
+  add_selected(table_ ? table_->add(chunks, control) : chunks, control);
+}
+
+void CrossSections::finish(Control& control) {
+  if (table_) table_->finish(control);
 }
 
 void CrossSections::add_selected(const std::vector<const Chunk*>& chunks, Control& control) {
@@ -79,32 +83,39 @@ void CrossSections::add_group(const Chunk* const* chunks, size_t count, Control&
   if (parts_.size() < count) parts_.resize(count);
   parallel_for(control, count, [&](size_t i, int) {
     Part& part = parts_[i];
-    part.chunk = chunks[i];
-    part.intensities.prepare(*part.chunk, model.species, model.emission);
-    part.widths.prepare(*part.chunk, model.broadening);
+    part.prepare(*chunks[i], model);
     part.strong.assign(model.threshold > 0 ? part.chunk->size() : 0, 0);
   });
   if (device_) load_device(count);
 
-  const size_t points = model.grid->size();
-  std::vector<double*> outs(pressures_.size());
-  for (size_t t = 0; t < populations_.size(); ++t) {
-    const Population& population = *populations_[t];
+  // Pressures share merged lines where the widths go as the pressure. A line in a vacuum has no wings to
+  // hide its Gaussian's tail, so boxes that served it would be far smaller than the others need.
+  const bool shared =
+      model.broadening.scales_with_pressure() && model.broadening.lorentz == WidthSource::physical;
+  const std::vector<double>& pressures = conditions_.pressures;
+  std::vector<std::vector<size_t>> groups(2);
+  for (size_t p = 0; p < pressures.size(); ++p)
+    (shared ? groups[pressures[p] > 0] : groups.emplace_back()).push_back(p);
+  for (size_t t = 0; t < conditions_.populations.size(); ++t) {
+    const Population& population = *conditions_.populations[t];
     if (on_device(population)) run_device(count, population);
-    for (size_t p = 0; p < outs.size(); ++p) outs[p] = out_ + (t * outs.size() + p) * points;
-    auto add_at = [&](double pressure, const std::vector<double>& scales, double* const* to) {
+    for (const std::vector<size_t>& group : groups) {
+      if (group.empty()) continue;
+      std::vector<double> scales;
+      std::vector<double*> outs;
+      for (const size_t p : group) {
+        scales.push_back(shared ? pressures[p] : 1);
+        outs.push_back(conditions_.output(t, p));
+      }
+      const double pressure = shared ? 1 : pressures[group[0]];
       summation_.add(
           count,
-          [&](size_t i, Lines& lines) { fill(parts_[i], population, row_widths_[t], pressure, lines); },
-          scales, to, control);
-    };
-    const bool shared =
-        model.broadening.scales_with_pressure() && model.broadening.lorentz == WidthSource::physical;
-    if (shared)
-      add_at(1, pressures_, outs.data());
-    else
-      for (size_t p = 0; p < outs.size(); ++p) add_at(pressures_[p], {1}, &outs[p]);
-    control.report(double(t + 1) / populations_.size());
+          [&](size_t i, Lines& lines) {
+            fill(parts_[i], population, conditions_.row_widths[t], pressure, lines);
+          },
+          scales, outs.data(), control);
+    }
+    control.report(double(t + 1) / conditions_.populations.size());
   }
   for (size_t i = 0; i < count; ++i) {
     below_threshold += std::count(parts_[i].strong.begin(), parts_[i].strong.end(), 0);

@@ -4,22 +4,9 @@
 #include <memory>
 #include <vector>
 
-#include "lines/selection.h"
-#include "physics/widths.h"
-#include "summation/summation.h"
+#include "consumers/table_sums.h"
 
 namespace px {
-
-// What stays the same from condition to condition.
-struct SpectrumModel {
-  std::shared_ptr<const Grid> grid;
-  SumSettings sum;
-  Selection selection;
-  std::vector<Species> species;
-  Broadening broadening;
-  bool emission = false;
-  double threshold = 0;  // on |intensity|
-};
 
 class CrossSections final : public Consumer {
  public:
@@ -28,8 +15,11 @@ class CrossSections final : public Consumer {
   // Later batches are added to out[population][pressure][grid point].
   void begin(std::vector<std::shared_ptr<const Population>> populations, std::vector<double> pressures,
              double* out);
+  bool needs_separate_chunks() const override { return !table_; }
   void add(const Batch& batch, Control& control) override;
-  // For lines that have been through the selection already.
+  // Has to follow the last `add`, which may hold lines back.
+  void finish(Control& control);
+  // For lines that have been through the selection already. It holds none back.
   void add_selected(const std::vector<const Chunk*>& chunks, Control& control);
 
   const SelectionCounts& counts() const { return selector_.counts; }
@@ -38,10 +28,7 @@ class CrossSections final : public Consumer {
   std::uint64_t unscaled = 0;         // lines of unknown lower energy, left at S(296 K)
 
  private:
-  struct Part {
-    const Chunk* chunk;
-    Intensities intensities;
-    Widths widths;
+  struct Part : PreparedChunk {
     Buffer<double> from_device;
     std::vector<std::uint8_t> strong;
   };
@@ -58,10 +45,8 @@ class CrossSections final : public Consumer {
   Device* device_;
   Selector selector_;
   Summation summation_;
-  std::vector<std::shared_ptr<const Population>> populations_;
-  std::vector<RowWidths> row_widths_;
-  std::vector<double> pressures_;
-  double* out_ = nullptr;
+  Conditions conditions_;
+  std::unique_ptr<TableSums> table_;  // null if the walk takes all lines as they come
   std::vector<Part> parts_;
 };
 

@@ -90,6 +90,8 @@ class Consumer {
   virtual ~Consumer() = default;
   // Whether each chunk has to be sorted by wavenumber.
   virtual bool needs_order() const { return true; }
+  // Whether chunks that overlap should be dealt out again, so that each covers a range of its own.
+  virtual bool needs_separate_chunks() const { return needs_order(); }
   virtual void add(const Batch& batch, Control& control) = 0;
 };
 

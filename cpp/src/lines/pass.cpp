@@ -112,7 +112,7 @@ void Pass::finish_batch(Store* keep, ReadReport& report, Control& control) {
     for (const Extent& extent : of_chunk) widen(report.extents, extent);
   report.lines += read;
   report.not_positive += read - batch_.lines();
-  if (ordered) separate_chunks(batch_, spare_, control);
+  if (keep || wants_separate_chunks()) separate_chunks(batch_, spare_, control);
   if (keep) {
     std::vector<const Chunk*> chunks;
     for (std::size_t i = 0; i < batch_.count; ++i) chunks.push_back(&batch_.chunks[i]);
@@ -141,10 +141,15 @@ void Pass::read_store(const Store& store, double low, double high, Control& cont
       if (!chunk.has(kWavenumber) || !chunk.has(kLowerEnergy) || !chunk.has(kUpperG))
         throw DamagedStore("the stored lines are of another kind of list");
     });
-    separate_chunks(batch_, spare_, control);
+    if (wants_separate_chunks()) separate_chunks(batch_, spare_, control);
     control.begin_step(double(begin) / wanted.size(), double(end) / wanted.size());
     deliver(control);
   }
+}
+
+bool Pass::wants_separate_chunks() const {
+  return std::any_of(consumers_.begin(), consumers_.end(),
+                     [](const Consumer* c) { return c->needs_separate_chunks(); });
 }
 
 void Pass::deliver(Control& control) {

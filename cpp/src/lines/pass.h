@@ -49,6 +49,7 @@ class Pass {
   ReadReport read_rows(const TextSpec& spec, Parser parser, bool skip_bad_rows, Store* keep,
                        Control& control);
   void finish_batch(Store* keep, ReadReport& report, Control& control);
+  bool wants_separate_chunks() const;
   void deliver(Control& control);
 
   const States* states_;

@@ -35,6 +35,47 @@ void sort_order(const double* keys, std::size_t count, Buffer<std::uint32_t>& or
   }
 }
 
+// Deals the rows into buckets of equal width, and then sorts each bucket.
+void sort_order(const double* keys, std::size_t count, Buffer<std::uint32_t>& order, const Control& control) {
+  constexpr std::size_t kBucketRows = 2048, kSampleEvery = 256;
+  const std::size_t buckets = count / kBucketRows + 1, slices = control.threads;
+  double low = HUGE_VAL, high = -HUGE_VAL;
+  for (std::size_t i = 0; i < count; i += kSampleEvery) {
+    low = std::min(low, keys[i]);
+    high = std::max(high, keys[i]);
+  }
+  const double scale = buckets / (high - low), last = buckets - 1.0;
+  if (!(std::isfinite(scale) && scale > 0)) return sort_order(keys, count, order);
+  std::vector<std::vector<std::uint32_t>> next(slices, std::vector<std::uint32_t>(buckets));
+  auto each_row = [&](auto action) {
+    parallel_for(control, slices, [&](std::size_t slice, int) {
+      std::uint32_t* places = next[slice].data();
+      for (std::size_t i = count * slice / slices, end = count * (slice + 1) / slices; i < end; ++i)
+        action(places[static_cast<int>(std::min(std::max((keys[i] - low) * scale, 0.0), last))], i);
+    });
+  };
+  each_row([](std::uint32_t& rows, std::size_t) { ++rows; });
+  std::uint32_t total = 0;
+  for (std::size_t bucket = 0; bucket < buckets; ++bucket)
+    for (auto& places : next) total += std::exchange(places[bucket], total);
+  order.resize(count);
+  each_row([to = order.data()](std::uint32_t& place, std::size_t i) {
+    to[place++] = static_cast<std::uint32_t>(i);
+  });
+
+  const std::vector<std::uint32_t>& ends = next.back();
+  parallel_for(control, buckets, [&](std::size_t bucket, int) {
+    const std::size_t begin = bucket ? ends[bucket - 1] : 0, size = ends[bucket] - begin;
+    const std::vector<std::uint32_t> rows(order.begin() + begin, order.begin() + begin + size);
+    Buffer<double> own(size);
+    for (std::size_t i = 0; i < size; ++i) own[i] = keys[rows[i]];
+    if (std::is_sorted(own.begin(), own.end())) return;
+    Buffer<std::uint32_t> inner;
+    sort_order(own.data(), size, inner);
+    for (std::size_t i = 0; i < size; ++i) order[begin + i] = rows[inner[i]];
+  });
+}
+
 void sort_chunk(Chunk& chunk, Chunk& spare) {
   const Buffer<double>& keys = chunk[kWavenumber];
   if (std::is_sorted(keys.begin(), keys.end())) return;

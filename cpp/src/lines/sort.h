@@ -7,6 +7,8 @@ namespace px {
 
 // The rows of `keys` in ascending order, in about linear time. Keys are finite.
 void sort_order(const double* keys, std::size_t count, Buffer<std::uint32_t>& order);
+// The same on all threads, for more keys than a cache holds.
+void sort_order(const double* keys, std::size_t count, Buffer<std::uint32_t>& order, const Control& control);
 
 void sort_chunk(Chunk& chunk, Chunk& spare);
 

@@ -67,7 +67,7 @@ class States {
     double energy, g;
   };
   std::string path_;
-  std::vector<Level> levels_;
+  Buffer<Level> levels_;
   std::int64_t first_id_ = 0;
   bool consecutive_ = true;
   std::vector<std::uint32_t> dense_;

@@ -13,6 +13,10 @@ bool Broadening::needs_states() const {
   });
 }
 
+double relative_doppler_width(double mass, double temperature) {
+  return std::sqrt(2 * kAvogadro * kBoltzmann * temperature * kLn2 / mass) / kLightSpeed;
+}
+
 RowWidths row_widths(const Broadening& broadening, double temperature) {
   RowWidths widths;
   for (const BroadeningTable& table : broadening.tables) {
@@ -22,6 +26,22 @@ RowWidths row_widths(const Broadening& broadening, double temperature) {
           table.gamma[i] * std::pow(kReferenceTemperature / temperature, table.exponent[i]);
   }
   return widths;
+}
+
+void add_row_widths(const std::vector<double>& widths, const std::uint32_t* rows, std::size_t count,
+                    double factor, double* __restrict out) {
+  const double* of_row = widths.data();
+  if (rows)
+    for (std::size_t i = 0; i < count; ++i) out[i] += factor * of_row[rows[i]];
+  else
+    for (std::size_t i = 0; i < count; ++i) out[i] += factor * of_row[0];
+}
+
+void shift_centres(const double* wavenumber, const double* shift, const double* slope, std::size_t count,
+                   double atmospheres, double warming, double* out) {
+  std::copy_n(wavenumber, count, out);
+  for (std::size_t i = 0; shift && i < count; ++i) out[i] += atmospheres * shift[i];
+  for (std::size_t i = 0; slope && i < count; ++i) out[i] += atmospheres * warming * slope[i];
 }
 
 void Widths::prepare_carried_widths() {
@@ -35,7 +55,7 @@ void Widths::prepare_carried_widths() {
     const bool is_new = !shares || by_air_exponent == SIZE_MAX;
     if (shares && is_new) by_air_exponent = used;
     if (is_new && ++used > terms_.size()) terms_.emplace_back();
-    Term& term = terms_[shares ? by_air_exponent : used - 1];
+    WidthTerm& term = terms_[shares ? by_air_exponent : used - 1];
     if (is_new) term.width.assign(count, 0.0);
     term.exponent.resize(count);
     for (std::size_t i = 0; i < count; ++i) {
@@ -73,7 +93,11 @@ void Widths::prepare(const Chunk& chunk, const Broadening& broadening) {
     const BroadeningTable& table = broadening.tables[t];
     Buffer<std::uint32_t>& rows = rows_[t];
     rows.resize(table.row_of_lower.empty() ? 0 : chunk.size());
-    for (std::size_t i = 0; i < rows.size(); ++i) rows[i] = table.row_of_lower[chunk.lower[i]];
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      constexpr std::size_t kAhead = 32;
+      __builtin_prefetch(&table.row_of_lower[chunk.lower[std::min(i + kAhead, rows.size() - 1)]]);
+      rows[i] = table.row_of_lower[chunk.lower[i]];
+    }
     for (auto recipe = table.recipes.rbegin(); recipe != table.recipes.rend(); ++recipe)
       for (std::size_t i = 0; i < rows.size(); ++i) {
         const std::uint64_t upper = recipe->upper_code[chunk.upper[i]];
@@ -94,8 +118,7 @@ void Widths::doppler(const std::vector<Species>& species, double temperature, Bu
     return;
   }
   std::vector<double> factor;
-  for (const Species& one : species)
-    factor.push_back(std::sqrt(2 * kAvogadro * kBoltzmann * temperature * kLn2 / one.mass) / kLightSpeed);
+  for (const Species& one : species) factor.push_back(relative_doppler_width(one.mass, temperature));
   const std::size_t count = chunk.size();
   const double *wavenumber = chunk[kWavenumber].data(), only = factor[0];
   out.resize(count);
@@ -116,34 +139,39 @@ void Widths::lorentz(const RowWidths& rows, double temperature, double pressure,
   } else {
     out.assign(count, 0.0);
     scratch_.resize(terms_.empty() ? 0 : count);
-    for (const Term& term : terms_) {
+    for (const WidthTerm& term : terms_) {
       // (296 / T)^n has the form of a Boltzmann factor with n for the energy.
       physics_kernels().thermal_product(count, term.width.data(), term.exponent.data(), nullptr,
                                         std::log(temperature / kReferenceTemperature), pressure / kBarPerAtm,
                                         scratch_.data());
       for (std::size_t i = 0; i < count; ++i) out[i] += scratch_[i];
     }
-    for (std::size_t t = 0; t < rows.size(); ++t) {
-      const double* widths = rows[t].data();
-      const std::uint32_t* row = rows_[t].data();
-      double* __restrict sum = out.data();
-      if (rows_[t].empty())
-        for (std::size_t i = 0; i < count; ++i) sum[i] += pressure * widths[0];
-      else
-        for (std::size_t i = 0; i < count; ++i) sum[i] += pressure * widths[row[i]];
-    }
+    for (std::size_t t = 0; t < rows.size(); ++t)
+      add_row_widths(rows[t], data_or_null(rows_[t]), count, pressure, out.data());
   }
   if (!model.lifetime_width.empty())
     for (std::size_t i = 0; i < count; ++i) out[i] += model.lifetime_width[chunk.upper[i]];
 }
 
+void Widths::least_lorentz(const RowWidths& rows, double coldest, double hottest, Buffer<double>& out) const {
+  const std::size_t count = chunk_->size();
+  out.assign(count, 0.0);
+  scratch_.resize(terms_.empty() ? 0 : 2 * count + kSlack);
+  for (const WidthTerm& term : terms_) {
+    double *cold = scratch_.data(), *hot = cold + count + kSlack;
+    for (const auto& [temperature, to] : {std::pair{coldest, cold}, std::pair{hottest, hot}})
+      physics_kernels().thermal_product(count, term.width.data(), term.exponent.data(), nullptr,
+                                        std::log(temperature / kReferenceTemperature), 1 / kBarPerAtm, to);
+    for (std::size_t i = 0; i < count; ++i) out[i] += std::min(cold[i], hot[i]);
+  }
+  for (std::size_t t = 0; t < rows.size(); ++t)
+    add_row_widths(rows[t], data_or_null(rows_[t]), count, 1, out.data());
+}
+
 void Widths::centres(double temperature, double pressure, Buffer<double>& out) const {
-  const Chunk& chunk = *chunk_;
-  out.resize(chunk.size());
-  std::memcpy(out.data(), chunk[kWavenumber].data(), chunk.size() * sizeof(double));
-  const double atmospheres = pressure / kBarPerAtm, warming = temperature - kReferenceTemperature;
-  for (std::size_t i = 0; i < shift_.size(); ++i) out[i] += atmospheres * shift_[i];
-  for (std::size_t i = 0; i < shift_slope_.size(); ++i) out[i] += atmospheres * warming * shift_slope_[i];
+  out.resize(chunk_->size());
+  shift_centres((*chunk_)[kWavenumber].data(), data_or_null(shift_), data_or_null(shift_slope_), out.size(),
+                pressure / kBarPerAtm, temperature - kReferenceTemperature, out.data());
 }
 
 }  // namespace px

@@ -21,9 +21,9 @@ struct Recipe {
 // go by the same rows share a table, a term each, with their shares of the mixture inside gamma.
 struct BroadeningTable {
   std::size_t terms = 1;
-  std::vector<double> gamma, exponent;      // [row][term]
-  std::vector<Recipe> recipes;              // the most specific first
-  std::vector<std::uint32_t> row_of_lower;  // where no recipe matches; row 0 if empty
+  std::vector<double> gamma, exponent;  // [row][term]
+  std::vector<Recipe> recipes;          // the most specific first
+  Buffer<std::uint32_t> row_of_lower;   // where no recipe matches; row 0 if empty
 
   std::size_t rows() const { return gamma.size() / terms; }
 };
@@ -51,9 +51,25 @@ struct Broadening {
   bool needs_states() const;
 };
 
+// The Doppler width over the wavenumber, for a mass in Da.
+double relative_doppler_width(double mass, double temperature);
+
 // The width per bar of every row of every table.
 using RowWidths = std::vector<std::vector<double>>;
 RowWidths row_widths(const Broadening& broadening, double temperature);
+
+// Adds factor * the width of each line's row. Without `rows`, all have row 0.
+void add_row_widths(const std::vector<double>& widths, const std::uint32_t* rows, std::size_t count,
+                    double factor, double* out);
+
+// A part of each line's width per atm: width * (296 K / T)^exponent.
+struct WidthTerm {
+  Buffer<double> width, exponent;
+};
+
+// wavenumber + atmospheres * (shift + warming * slope), where either of the two may be null.
+void shift_centres(const double* wavenumber, const double* shift, const double* slope, std::size_t count,
+                   double atmospheres, double warming, double* out);
 
 // What the widths and shifts of one chunk's lines need at any temperature and pressure.
 class Widths {
@@ -63,19 +79,23 @@ class Widths {
   void doppler(const std::vector<Species>& species, double temperature, Buffer<double>& out) const;
   void lorentz(const RowWidths& rows, double temperature, double pressure, Buffer<double>& out) const;
   void centres(double temperature, double pressure, Buffer<double>& out) const;
+  // A lower bound on each width per bar between two temperatures, given the least width of each row.
+  void least_lorentz(const RowWidths& rows, double coldest, double hottest, Buffer<double>& out) const;
+
+  // Each line's row in each table. Empty where all have row 0.
+  const std::vector<Buffer<std::uint32_t>>& rows() const { return rows_; }
+  const std::vector<WidthTerm>& terms() const { return terms_; }
+  const Buffer<double>& shift() const { return shift_; }
+  const Buffer<double>& shift_slope() const { return shift_slope_; }
 
  private:
-  // A part of the width per atm: width * (296 K / T)^exponent.
-  struct Term {
-    Buffer<double> width, exponent;
-  };
   void prepare_carried_widths();
   void prepare_shifts();
 
   const Chunk* chunk_ = nullptr;
   const Broadening* broadening_ = nullptr;
   std::vector<Buffer<std::uint32_t>> rows_;
-  std::vector<Term> terms_;
+  std::vector<WidthTerm> terms_;
   Buffer<double> shift_, shift_slope_;  // per atm; empty if there is none
   mutable Buffer<double> scratch_;
 };

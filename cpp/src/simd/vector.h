@@ -72,9 +72,25 @@ PX_INLINE double sum_of(Vec value) {
 #endif
 }
 
+// Writes the sum of each of four vectors.
+PX_INLINE void store_sums(double* place, const Vec (&values)[4]) {
+#ifdef PX_NATIVE_AVX2
+  const Vec low = _mm256_hadd_pd(values[0], values[1]), high = _mm256_hadd_pd(values[2], values[3]);
+  store(place, _mm256_permute2f128_pd(low, high, 0x21) + _mm256_blend_pd(low, high, 0b1100));
+#else
+  for (int i = 0; i < 4; ++i) place[i] = sum_of(values[i]);
+#endif
+}
+
 PX_INLINE Vec absolute(Vec value) { return (Vec)((Bits)value & 0x7fffffffffffffffULL); }
+// GCC makes a comparison and a blend of these if one side is a constant.
+#ifdef PX_NATIVE_AVX2
+PX_INLINE Vec larger(Vec a, Vec b) { return _mm256_max_pd(a, b); }
+PX_INLINE Vec smaller(Vec a, Vec b) { return _mm256_min_pd(a, b); }
+#else
 PX_INLINE Vec larger(Vec a, Vec b) { return a > b ? a : b; }
 PX_INLINE Vec smaller(Vec a, Vec b) { return a < b ? a : b; }
+#endif
 
 // Adding 1.5 * 2^52 leaves the nearest integer in the low bits.
 constexpr double kRoundingShift = 6755399441055744.0;

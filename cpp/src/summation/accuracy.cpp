@@ -60,8 +60,18 @@ Accuracy::Accuracy(const SumSettings& sum_settings, ShapeKind shape_kind, double
   shape_tolerance_ = approximates ? std::min(rtol / 50, 1e-5) : 2e-12;
   // A profile and its pedestal may come from different formulas, which have to agree to rounding.
   if (settings.pedestal) shape_tolerance_ = 1e-14;
-  order = tolerance_ >= 1e-4 ? 8 : tolerance_ >= 1e-7 ? 12 : 16;
+  set_order(tolerance_ >= 1e-4 ? 8 : tolerance_ >= 1e-7 ? 12 : 16);
+}
 
+Accuracy Accuracy::for_tables(const SumSettings& settings, int order) {
+  Accuracy accuracy(settings, kVoigt, 0);
+  accuracy.shape_tolerance_ = 2e-12;
+  accuracy.set_order(order);
+  return accuracy;
+}
+
+void Accuracy::set_order(int nodes) {
+  order = nodes;
   double factorial = 1;
   for (int n = 1; n <= order; ++n) {
     // The error falls as rho^-n, where rho labels the Bernstein ellipse through the nearest pole.

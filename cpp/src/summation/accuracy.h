@@ -50,6 +50,10 @@ class Accuracy {
   // `broadest` bounds the widths; it matters only with a pedestal.
   Accuracy(const SumSettings& settings, ShapeKind kind, double broadest);
 
+  // For Voigt profiles that are tabulated once: with boxes of a given order, and evaluated to rounding.
+  static Accuracy for_tables(const SumSettings& settings, int order);
+
+  double tolerance() const { return tolerance_; }  // for each of the approximations
   Regime regime(const WidthBounds& widths, double gamma_scale) const;
   Room room(const Regime& regime, const WidthBounds& widths, double gap, double span) const;
 
@@ -83,6 +87,8 @@ class Accuracy {
   struct Limits {
     double along, across, core;
   };
+  void set_order(int nodes);
+
   double tolerance_, shape_tolerance_;
   Limits limits_[kMaxOrder + 1];
 };

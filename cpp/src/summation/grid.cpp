@@ -39,6 +39,13 @@ const double* Grid::edges() const {
   return edges_.data();
 }
 
+double Grid::longest_step(double low, double high) const {
+  double step = 0;
+  for (std::size_t i = std::max<std::size_t>(index_of(low), 1); i < size_ && points_[i - 1] <= high; ++i)
+    step = std::max(step, points_[i] - points_[i - 1]);
+  return step;
+}
+
 std::size_t Grid::index_of(double wavenumber) const {
   return std::lower_bound(points(), points() + size_, wavenumber) - points();
 }

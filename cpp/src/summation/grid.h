@@ -19,6 +19,8 @@ class Grid {
   double widest_bin() const { return widest_bin_; }
   // The first point at or above `wavenumber`.
   std::size_t index_of(double wavenumber) const;
+  // The greatest distance between neighbouring points that have some of these wavenumbers between them.
+  double longest_step(double low, double high) const;
 
  private:
   double halfway_edge(std::size_t index) const;

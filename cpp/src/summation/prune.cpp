@@ -21,6 +21,18 @@ double least_ratio(ShapeKind kind, double distance, Range alpha, Range gamma, do
 
 }  // namespace
 
+double share_to_drop(ShapeKind kind, double distance, Range alpha, Range gamma, double scale, double reach) {
+  // A narrower Gaussian falls behind by this exponent, at most, before it underflows.
+  const double lag = kind == kLorentzian ? 0 : 1500 * (alpha.high / alpha.low - 1);
+  if (!(distance < reach / 2 && lag < 50)) return 0;
+  // Each strong line answers for the blocks on both sides of it.
+  return least_ratio(kind, distance, alpha, gamma, scale) * std::exp(-lag) / 16;
+}
+
+std::size_t pruning_block(double lines_in_a_width) {
+  return static_cast<std::size_t>(lines_in_a_width < 3072 ? std::max(lines_in_a_width / 3, 32.0) : 1024);
+}
+
 void prune(const Accuracy& accuracy, Range scales, double widest_bin, Lines& lines,
            Buffer<std::uint32_t>& rows) {
   const SummationKernels& kernels = summation_kernels();
@@ -30,10 +42,9 @@ void prune(const Accuracy& accuracy, Range scales, double widest_bin, Lines& lin
   const Range gamma = accuracy.kind == kGaussian ? Range{0, 0} : kernels.range_of(lines.gamma.data(), count);
   if (accuracy.kind != kGaussian && !(gamma.low > 0)) return;
 
-  // Blocks about a third of a line wide.
   const double width = lines.alpha[count / 2] * (accuracy.kind != kLorentzian) + gamma.low * scales.low;
   const double per_width = count * width / (lines.centre.back() - lines.centre.front());
-  const auto block = static_cast<std::size_t>(per_width < 3072 ? std::max(per_width / 3, 32.0) : 1024);
+  const std::size_t block = pruning_block(per_width);
   const std::size_t blocks = (count + block - 1) / block;
   struct Summary {
     double strongest;
@@ -55,12 +66,10 @@ void prune(const Accuracy& accuracy, Range scales, double widest_bin, Lines& lin
                       std::max({before.alpha.high, own.alpha.high, after.alpha.high})};
     const double distance = std::max(lines.centre[end_of(b) - 1] - lines.centre[(b - 1) * block],
                                      lines.centre[end_of(b + 1) - 1] - lines.centre[b * block]);
-    // A narrower Gaussian falls behind by this exponent, at most, before it underflows.
-    const double lag = accuracy.kind == kLorentzian ? 0 : 1500 * (alpha.high / alpha.low - 1);
-    if (!(distance < reach / 2 && lag < 50)) return 0.0;
-    const double ratio = least_ratio(accuracy.kind, distance, alpha, gamma, scales.low) * std::exp(-lag);
-    // Each strong line answers for the blocks on both sides of it.
-    const double budget = settings.rtol / 16 * ratio * std::min(before.strongest, after.strongest);
+    const double budget = settings.rtol *
+                          share_to_drop(accuracy.kind, distance, alpha, gamma, scales.low, reach) *
+                          std::min(before.strongest, after.strongest);
+    if (!(budget > 0)) return 0.0;
     for (const double share : {1. / 4, 1. / 16})
       if (kernels.sum_below(&lines.strength[b * block], block, budget * share) <= budget)
         return budget * share;

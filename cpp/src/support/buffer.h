@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
 #include <new>
 #include <utility>
@@ -12,14 +13,20 @@ namespace px {
 // Bytes beyond the last element that may be read and written.
 constexpr std::size_t kSlack = 128;
 
+// Random access to a large array otherwise waits on the page tables, and filling it on page faults.
+constexpr std::size_t kLargeBytes = 8 << 20;
+void ask_for_huge_pages(void* memory, std::size_t bytes);
+
 template <class T>
 struct SlackAllocator {
   using value_type = T;
   SlackAllocator() = default;
   template <class U>
   SlackAllocator(const SlackAllocator<U>&) {}
+  std::size_t max_size() const { return (PTRDIFF_MAX - kSlack) / sizeof(T); }
   T* allocate(std::size_t n) {
     char* memory = static_cast<char*>(::operator new(n * sizeof(T) + kSlack));
+    if (n * sizeof(T) >= kLargeBytes) ask_for_huge_pages(memory, n * sizeof(T));
     std::memset(memory + n * sizeof(T), 0, kSlack);
     return reinterpret_cast<T*>(memory);
   }
@@ -36,6 +43,11 @@ struct SlackAllocator {
 
 template <class T>
 using Buffer = std::vector<T, SlackAllocator<T>>;
+
+template <class T>
+const T* data_or_null(const Buffer<T>& column, std::size_t first = 0) {
+  return column.empty() ? nullptr : column.data() + first;
+}
 
 // Unaligned access without breaking the aliasing rules.
 template <class T>

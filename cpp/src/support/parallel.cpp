@@ -76,4 +76,11 @@ void parallel_for(const Control& control, std::size_t count,
   if (failure) std::rethrow_exception(failure);
 }
 
+void for_slices(const Control& control, std::size_t count,
+                const std::function<void(std::size_t, std::size_t)>& task) {
+  constexpr std::size_t kSlice = 8192;
+  parallel_for(control, (count + kSlice - 1) / kSlice,
+               [&](std::size_t i, int) { task(i * kSlice, std::min(count, (i + 1) * kSlice)); });
+}
+
 }  // namespace px

@@ -33,4 +33,8 @@ struct Control {
 void parallel_for(const Control& control, std::size_t count,
                   const std::function<void(std::size_t, int)>& task);
 
+// Calls task(begin, end) for slices that together cover the indices below `count`.
+void for_slices(const Control& control, std::size_t count,
+                const std::function<void(std::size_t, std::size_t)>& task);
+
 }  // namespace px

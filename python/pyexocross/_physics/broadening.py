@@ -15,7 +15,7 @@ from pyexocross._model.broadening import DEFAULT_GAS, CarriedGas
 from pyexocross._model.data_set import DataSet
 from pyexocross._model.source import LineSource
 
-from .gas_table import GasTable, gas_table
+from .gas_table import GasTable, gas_table, runs_of
 from .profile import ProfileSpec
 
 
@@ -57,21 +57,22 @@ def _joint_table(gases: Sequence[tuple[GasTable, float]]) -> _core.BroadeningTab
     A line then needs one look-up. The table has a row for each combination of the gases' rows that some
     state has, and is built a gas at a time.
     """
-    states = max(gas.row_of_lower.size for gas, _ in gases)
-    row_of_lower = np.zeros(states, dtype=np.int64)
+    columns = [gas.row_of_lower for gas, _ in gases if gas.row_of_lower.size]
+    starts, lengths = runs_of(columns or [np.zeros(0)])
+    row_of_run = np.zeros(starts.size, dtype=np.int64)
     gammas, exponents = np.zeros((1, 0)), np.zeros((1, 0))
     for gas, share in gases:
-        # Each state's row so far and its row in this gas, as the two digits of one number.
+        # Each run's row so far and its row in this gas, as the two digits of one number.
         base = gas.gamma.size
-        combination = row_of_lower * base + (gas.row_of_lower if gas.row_of_lower.size else 0)
-        occurring = np.flatnonzero(np.bincount(combination)) if states else np.zeros(1, dtype=np.int64)
+        combination = row_of_run * base + (gas.row_of_lower[starts] if gas.row_of_lower.size else 0)
+        occurring = np.flatnonzero(np.bincount(combination)) if columns else np.zeros(1, dtype=np.int64)
         new_row = np.zeros(occurring[-1] + 1, dtype=np.int64)
         new_row[occurring] = np.arange(occurring.size)
-        row_of_lower = new_row[combination]
+        row_of_run = new_row[combination]
         row_so_far, own_row = np.divmod(occurring, base)
         gammas = np.column_stack([gammas[row_so_far], share * gas.gamma[own_row]])
         exponents = np.column_stack([exponents[row_so_far], gas.exponent[own_row]])
-    return _core.BroadeningTable(gammas, exponents, [], row_of_lower)
+    return _core.BroadeningTable(gammas, exponents, [], row_of_run.astype(np.uint32).repeat(lengths))
 
 
 def _core_tables(gases: Sequence[tuple[GasTable, float]]) -> list[_core.BroadeningTable]:
@@ -94,7 +95,7 @@ def _carried(data: DataSet, gas: Gas) -> CarriedGas | None:
 def _table_for(context: Context, source: LineSource, gas: Gas) -> GasTable:
     if gas.gamma is not None or gas.name.lower() == "default":
         gamma = DEFAULT_GAS[0] if gas.gamma is None else gas.gamma
-        table = GasTable(np.array([gamma]), np.array([DEFAULT_GAS[1]]), [], np.zeros(0, np.int64))
+        table = GasTable(np.array([gamma]), np.array([DEFAULT_GAS[1]]), [], np.zeros(0, np.uint32))
     elif not source.data.carried_gases and (rows := source.broadening_rows(gas.name)):
         table = gas_table(rows, source.states(), context.warn)
     else:

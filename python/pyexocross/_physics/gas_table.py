@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,20 @@ class GasTable(NamedTuple):
     gamma: Floats  # per bar at 296 K, for each row
     exponent: Floats
     recipes: list[_core.Recipe]  # for rows that go by more than J", tried in order
-    row_of_lower: Ints  # each state's row, for lines that no recipe matches; empty if there is only one row
+    row_of_lower: Rows  # each state's row, for lines that no recipe matches; empty if there is only one row
+
+
+def runs_of(columns: Sequence[Floats | Rows]) -> tuple[Ints, Ints]:
+    """Return the starts and the lengths of the runs of states that agree in all the columns.
+
+    States files are ordered by J, so work that depends on J alone is done for some hundred runs.
+    """
+    is_start = np.zeros(columns[0].size, dtype=np.bool_)
+    is_start[:1] = True
+    for column in columns:
+        is_start[1:] |= column[1:] != column[:-1]
+    starts = np.flatnonzero(is_start)
+    return starts, np.diff(starts, append=is_start.size)
 
 
 def _branches(name: str, m: Value) -> list[tuple[float, float]]:
@@ -78,10 +91,12 @@ def gas_table(gas: BroadeningRows, states: States, warn: Callable[[str], None]) 
     if by_j:
         # A J between two rows takes the lower, and one past the last takes that.
         known = sorted(by_j)
-        row_of_lower = np.array([by_j[j] for j in known])[
-            (np.searchsorted(known, states.j, side="right") - 1).clip(0)
-        ]
+        starts, lengths = runs_of([states.j])
+        rows = np.array([by_j[j] for j in known], dtype=np.uint32)
+        row_of_lower = rows[(np.searchsorted(known, states.j[starts], side="right") - 1).clip(0)].repeat(
+            lengths
+        )
     else:
         warn(f"{gas.origin}: there are no a0 rows, so lines that no row matches take the default width")
-        row_of_lower = np.zeros(len(states), dtype=np.int64)
+        row_of_lower = np.zeros(len(states), dtype=np.uint32)
     return GasTable(gas.gamma, gas.exponent, recipes, row_of_lower)

@@ -140,6 +140,7 @@ class CrossSectionSums(Gatherer):
         )
 
         def collect() -> Partial:
+            self._context.work(lambda: consumer.finish(self._context.control))
             counts = self._spectrum.filters.tally(consumer.counts)
             counts.update(used=-consumer.below_threshold, threshold=consumer.below_threshold)
             notes = {"undersampled": np.bool_(consumer.undersampled), "unscaled": np.int64(consumer.unscaled)}

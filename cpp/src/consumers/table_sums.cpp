@@ -1,0 +1,352 @@
+#include "consumers/table_sums.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <string_view>
+
+#include "lines/sort.h"
+#include "summation/sampling.h"
+
+namespace px {
+namespace {
+
+using lattice::Isotherm;
+using lattice::LineRange;
+using lattice::ThermalLines;
+using std::size_t;
+using std::uint32_t;
+
+// A held line takes 64 bytes with its sorted copy, or 120 with its own width and shift.
+constexpr size_t kMostHeld = 3 << 20, kFewestHeld = 200000;
+// By measurement, the boxes of one Doppler width cost a tenth as much as this many lines.
+constexpr double kLinesForAWidth = 400;
+// By measurement, the walk is as fast below this many lines in a Doppler width, or in all.
+constexpr double kSparsest = 0.5;
+constexpr size_t kFewestLines = 2000;
+// With more conditions, times the piles, the lattices' tables are made again for each sweep.
+constexpr size_t kMostKeptTables = 1500;
+
+// PYEXOCROSS_LATTICE is for tests and benchmarks: "always" wherever the bound holds, or "never".
+std::string_view lattice_setting() {
+  const char* setting = std::getenv("PYEXOCROSS_LATTICE");
+  return setting ? setting : "";
+}
+
+Range alpha_range(const std::vector<Isotherm>& isotherms) {
+  return {isotherms.back().alpha, isotherms.front().alpha};
+}
+
+// Whether most of the lines have close neighbours.
+bool is_dense(const ThermalLines& lines, LineRange span, double alpha) {
+  constexpr size_t kRun = 64;
+  if (span.size() < kFewestLines) return false;
+  size_t close = 0;
+  for (size_t i = span.begin; i + kRun < span.end; i += kRun)
+    close += kRun * (kSparsest * (lines.centre[i + kRun] - lines.centre[i]) < kRun * alpha * lines.centre[i]);
+  return 2 * close >= span.size();
+}
+
+}  // namespace
+
+bool TableSums::suits(const SpectrumModel& model, const Conditions& conditions) {
+  const Broadening& widths = model.broadening;
+  const auto& populations = conditions.populations;
+  const auto& pressures = conditions.pressures;
+  return lattice_setting() != "never" && lattice::serves(model.sum) && model.threshold <= 0 &&
+         widths.doppler == WidthSource::physical && widths.lorentz == WidthSource::physical &&
+         widths.lifetime_width.empty() &&
+         std::all_of(populations.begin(), populations.end(),
+                     [](const auto& one) { return one->weight.empty(); }) &&
+         *std::max_element(pressures.begin(), pressures.end()) > 0;
+}
+
+TableSums::TableSums(const SpectrumModel& model, const Conditions& conditions, Summation& walk)
+    : model_(model),
+      conditions_(conditions),
+      walk_(walk),
+      forces_lattice_(lattice_setting() == "always"),
+      temperatures_{HUGE_VAL, 0},
+      least_pressure_(HUGE_VAL),
+      least_rows_(conditions.row_widths[0]) {
+  for (const auto& population : conditions.populations)
+    temperatures_ = {std::min(temperatures_.low, population->temperature),
+                     std::max(temperatures_.high, population->temperature)};
+  for (const RowWidths& tables : conditions.row_widths)
+    for (size_t t = 0; t < tables.size(); ++t)
+      for (size_t row = 0; row < tables[t].size(); ++row)
+        least_rows_[t][row] = std::min(least_rows_[t][row], tables[t][row]);
+  for (const double pressure : conditions.pressures)
+    if (pressure > 0) least_pressure_ = std::min(least_pressure_, pressure);
+}
+
+// Sorts a chunk's lines by species, and leaves out those for which the lattice's bound does not hold.
+void TableSums::share_out(Part& part) const {
+  const Chunk& chunk = *part.chunk;
+  const Widths& widths = part.widths;
+  const size_t count = chunk.size();
+  std::vector<double> alpha;
+  for (const Species& one : model_.species)
+    alpha.push_back(relative_doppler_width(one.mass, temperatures_.high));
+  const double most_drift = lattice::greatest_drift(model_.sum);
+  const double warming =
+      std::max(temperatures_.high - kReferenceTemperature, kReferenceTemperature - temperatures_.low);
+  auto has_wing = [&](double width, size_t line) {
+    return width * least_pressure_ >=
+           lattice::kLeastWing * alpha[species_index(chunk, line)] * chunk[kWavenumber][line];
+  };
+  auto drifts_little = [&](double width, size_t line) {
+    const double shift = (widths.shift().empty() ? 0 : std::fabs(widths.shift()[line])) +
+                         (widths.shift_slope().empty() ? 0 : std::fabs(widths.shift_slope()[line]) * warming);
+    return shift * alpha[species_index(chunk, line)] <= most_drift * width * kBarPerAtm;
+  };
+  auto kind_of = [&](size_t species) {
+    return Kind{species, widths.terms().size(), !widths.shift().empty(), !widths.shift_slope().empty()};
+  };
+
+  part.shares.clear();
+  part.left.clear();
+  if (!chunk.has(kSpecies) && !chunk.has(kIntensity) && kind_of(0) == Kind{0, 0, false, false}) {
+    double narrowest = 0;
+    for (const auto& table : least_rows_) narrowest += *std::min_element(table.begin(), table.end());
+    if (has_wing(narrowest, count - 1)) return part.shares.push_back({kind_of(0), {}});
+  }
+  Buffer<double> least;
+  widths.least_lorentz(least_rows_, temperatures_.low, temperatures_.high, least);
+  std::vector<Buffer<uint32_t>> rows(alpha.size() + 1);
+  for (uint32_t line = 0; line < count; ++line) {
+    // A record of unknown energy keeps its intensity at every temperature.
+    const bool is_served = has_wing(least[line], line) && drifts_little(least[line], line) &&
+                           !std::isnan(chunk[kLowerEnergy][line]);
+    rows[is_served ? species_index(chunk, line) : alpha.size()].push_back(line);
+  }
+  for (size_t species = 0; species < alpha.size(); ++species)
+    if (!rows[species].empty()) part.shares.push_back({kind_of(species), std::move(rows[species])});
+  if (!rows.back().empty()) part.left.gather(chunk, rows.back());
+}
+
+TableSums::Pile& TableSums::pile_of(const Kind& kind) {
+  Pile& pile = piles_[kind];
+  if (!pile.rounds.empty()) return pile;
+  const auto [species, terms, has_shift, has_slope] = kind;
+  // By the pressure and the warming that move the lines, and then by temperature.
+  std::map<std::tuple<bool, double, double>, std::map<size_t, Isotherm>> rounds;
+  for (size_t t = 0; t < conditions_.populations.size(); ++t)
+    for (size_t p = 0; p < conditions_.pressures.size(); ++p) {
+      const Population& population = *conditions_.populations[t];
+      const double temperature = population.temperature, pressure = conditions_.pressures[p];
+      auto& round = rounds[{pressure == 0, has_shift || has_slope ? pressure / kBarPerAtm : 0,
+                            has_slope ? temperature - kReferenceTemperature : 0}];
+      Isotherm& isotherm = round[t];
+      if (isotherm.outs.empty())
+        isotherm = {temperature,
+                    population.scale[species],
+                    !model_.emission,
+                    relative_doppler_width(model_.species[species].mass, temperature),
+                    conditions_.row_widths[t],
+                    {},
+                    {}};
+      isotherm.pressures.push_back(pressure);
+      isotherm.outs.push_back(conditions_.output(t, p));
+    }
+  for (auto& [key, by_temperature] : rounds) {
+    std::vector<Isotherm> isotherms;
+    for (auto& entry : by_temperature) isotherms.push_back(std::move(entry.second));
+    const auto [is_vacuum, atmospheres, warming] = key;
+    pile.rounds.push_back(
+        {atmospheres, warming, {*model_.grid, model_.sum, std::move(isotherms)}, is_vacuum});
+    pile.rounds.back().lattice.keeps_tables =
+        conditions_.populations.size() * conditions_.pressures.size() * piles_.size() <= kMostKeptTables;
+  }
+  return pile;
+}
+
+namespace {
+
+// Calls action(the pile's column, the chunk's) for each column that the chunk has.
+template <class Pile, class Action>
+void each_column(Pile& pile, const PreparedChunk& part, Action action) {
+  auto if_there = [&](auto& to, const auto& from) {
+    if (!from.empty()) action(to, from);
+  };
+  ThermalLines& lines = pile.lines;
+  action(lines.centre, (*part.chunk)[kWavenumber]);
+  action(lines.amplitude, part.intensities.amplitude());
+  action(lines.energy, part.intensities.energy());
+  for (size_t t = 0; t < lines.rows.size(); ++t) if_there(lines.rows[t], part.widths.rows()[t]);
+  for (size_t t = 0; t < lines.terms.size(); ++t) {
+    action(lines.terms[t].width, part.widths.terms()[t].width);
+    action(lines.terms[t].exponent, part.widths.terms()[t].exponent);
+  }
+  if_there(pile.shift, part.widths.shift());
+  if_there(pile.slope, part.widths.shift_slope());
+}
+
+}  // namespace
+
+void TableSums::make_room(const Part& part, Share& share) {
+  Pile& pile = *(share.pile = &pile_of(share.kind));
+  const Buffer<double>& wavenumber = (*part.chunk)[kWavenumber];
+  share.at = pile.lines.size();
+  if (!share.at) {
+    pile.span = {HUGE_VAL, 0};
+    pile.covered = 0;
+    pile.lines.rows.resize(part.widths.rows().size());
+    pile.lines.terms.resize(part.widths.terms().size());
+  }
+  pile.span = {std::min(pile.span.low, wavenumber.front()), std::max(pile.span.high, wavenumber.back())};
+  pile.covered += wavenumber.back() - wavenumber.front();
+  const size_t size = share.at + (share.rows.empty() ? wavenumber.size() : share.rows.size());
+  each_column(pile, part, [&](auto& column, const auto&) { column.resize(size); });
+}
+
+void TableSums::copy(const Part& part, const Share& share) const {
+  each_column(*share.pile, part, [&](auto& to, const auto& from) {
+    if (share.rows.empty()) std::copy(from.begin(), from.end(), to.begin() + share.at);
+    for (size_t i = 0; i < share.rows.size(); ++i) to[share.at + i] = from[share.rows[i]];
+  });
+}
+
+std::vector<const Chunk*> TableSums::add(const std::vector<const Chunk*>& chunks, Control& control) {
+  if (parts_.size() < chunks.size()) parts_.resize(chunks.size());
+  parallel_for(control, chunks.size(), [&](size_t i, int) {
+    parts_[i].prepare(*chunks[i], model_);
+    share_out(parts_[i]);
+  });
+  std::vector<const Chunk*> left;
+  for (size_t i = 0; i < chunks.size(); ++i) {
+    for (Share& share : parts_[i].shares) make_room(parts_[i], share);
+    if (parts_[i].left.size()) left.push_back(&parts_[i].left);
+  }
+  parallel_for(control, chunks.size(), [&](size_t i, int) {
+    for (const Share& share : parts_[i].shares) copy(parts_[i], share);
+  });
+
+  size_t held = 0;
+  for (auto& entry : piles_) held += entry.second.lines.size();
+  for (auto& entry : piles_)
+    if (held >= kMostHeld || is_ripe(entry.second)) sum(entry.second, control);
+  return left;
+}
+
+// Whether waiting for more lines would save little.
+bool TableSums::is_ripe(const Pile& pile) const {
+  const size_t count = pile.lines.size();
+  if (count < kFewestHeld) return false;
+  const lattice::Lattice& lattice = pile.rounds[0].lattice;
+  const auto [low, high] = pile.span;
+  if (count < lattice.lines_worth_a_sweep(pile.span)) return false;
+  // The next lines of a sorted list lie elsewhere. Those of a shuffled one need the same boxes again.
+  const Range alpha = alpha_range(lattice.isotherms());
+  return pile.covered < 1.5 * (high - low) ||
+         count >= kLinesForAWidth * std::log(high / low) / std::sqrt(alpha.low * alpha.high);
+}
+
+void TableSums::finish(Control& control) {
+  for (auto& entry : piles_) sum(entry.second, control);
+}
+
+void TableSums::sum(Pile& pile, Control& control) {
+  if (!pile.lines.size()) return;
+  for (Round& round : pile.rounds) sum(sorted(pile, round, control), round, control);
+  // Each species in turn might otherwise keep the memory of a full pile.
+  auto empty = [&](auto& column, const auto&) {
+    column.clear();
+    if (piles_.size() > 1) column.shrink_to_fit();
+  };
+  pile.lines.with_columns_of(pile.lines, empty);
+  empty(pile.shift, 0);
+  empty(pile.slope, 0);
+}
+
+const ThermalLines& TableSums::sorted(const Pile& pile, const Round& round, const Control& control) {
+  const ThermalLines& lines = pile.lines;
+  const size_t count = lines.size();
+  const bool is_shifted = round.atmospheres > 0;
+  if (is_shifted) {
+    centres_.resize(count);
+    for_slices(control, count, [&](size_t begin, size_t end) {
+      shift_centres(&lines.centre[begin], data_or_null(pile.shift, begin), data_or_null(pile.slope, begin),
+                    end - begin, round.atmospheres, round.warming, &centres_[begin]);
+    });
+  } else if (std::is_sorted(lines.centre.begin(), lines.centre.end())) {
+    return lines;
+  }
+  sort_order(is_shifted ? centres_.data() : lines.centre.data(), count, order_, control);
+  sorted_.with_columns_of(lines, [&](auto& to, const auto& from) { to.resize(from.size()); });
+  sorted_.rest.resize(is_shifted ? count : 0);
+  for_slices(control, count, [&](size_t begin, size_t end) {
+    auto gather = [&](auto& to, const auto& from) {
+      for (size_t i = begin; i < end && !from.empty(); ++i) to[i] = from[order_[i]];
+    };
+    sorted_.with_columns_of(lines, gather);
+    if (is_shifted) gather(sorted_.centre, centres_);
+  });
+  if (is_shifted)
+    for_slices(control, count, [&](size_t begin, size_t end) {
+      for (size_t i = begin; i < end; ++i) sorted_.rest[i] = lines.centre[order_[i]];
+    });
+  return sorted_;
+}
+
+void TableSums::sum(const ThermalLines& lines, Round& round, Control& control) {
+  const Range alpha = alpha_range(round.lattice.isotherms());
+  const Range served = lattice::centres_served(model_.sum, alpha);
+  auto first_from = [&](double centre) -> size_t {
+    return std::lower_bound(lines.centre.begin(), lines.centre.end(), centre) - lines.centre.begin();
+  };
+  const size_t last = round.is_vacuum ? 0 : first_from(served.high);
+  size_t done = 0;
+  for (LineRange span{first_from(served.low), 0}; span.begin < last; span.begin = span.end) {
+    const int segment = lattice::segment_of(lines.centre[span.begin]);
+    span.end = lattice::gallop(span.begin + 1, last,
+                               [&](size_t i) { return lattice::segment_of(lines.centre[i]) <= segment; });
+    if (!forces_lattice_ && !is_dense(lines, span, std::sqrt(alpha.low * alpha.high))) continue;
+    walk(lines, {done, span.begin}, round, control);
+    check_sampling(lines, span, round, control);
+    round.lattice.add(lines, span, space_, control);
+    done = span.end;
+  }
+  walk(lines, {done, lines.size()}, round, control);
+}
+
+namespace {
+
+size_t chunks_in(LineRange span) { return (span.size() + kChunkLines - 1) / kChunkLines; }
+
+LineRange chunk_of(LineRange span, size_t index) {
+  return {span.begin + index * kChunkLines, std::min(span.end, span.begin + (index + 1) * kChunkLines)};
+}
+
+}  // namespace
+
+void TableSums::walk(const ThermalLines& lines, LineRange span, const Round& round, const Control& control) {
+  for (LineRange batch{span.begin, 0}; batch.begin < span.end; batch.begin = batch.end) {
+    batch.end = std::min(span.end, batch.begin + 2 * kBatchLinesPerThread * control.threads);
+    for (const Isotherm& isotherm : round.lattice.isotherms())
+      walk_.add(
+          chunks_in(batch),
+          [&](size_t i, Lines& out) { to_walk_lines(lines, chunk_of(batch, i), isotherm, out); },
+          isotherm.pressures, isotherm.outs.data(), control);
+  }
+}
+
+// The walk does this for its own lines.
+void TableSums::check_sampling(const ThermalLines& lines, LineRange span, const Round& round,
+                               const Control& control) {
+  const Grid& grid = *model_.grid;
+  const auto& isotherms = round.lattice.isotherms();
+  std::vector<Lines> scratch(control.threads);
+  std::atomic<bool> found{walk_.undersampled};
+  parallel_for(control, found ? 0 : chunks_in(span), [&](size_t i, int worker) {
+    const LineRange chunk = chunk_of(span, i);
+    const double step = grid.longest_step(lines.centre[chunk.begin], lines.centre[chunk.end - 1]);
+    for (auto isotherm = isotherms.rbegin(); isotherm != isotherms.rend() && !found; ++isotherm) {
+      if (2 * isotherm->alpha * lines.centre[chunk.begin] >= step) return;
+      to_walk_lines(lines, chunk, *isotherm, scratch[worker]);
+      if (undersamples(grid, scratch[worker], 1, isotherm->least_pressure(), model_.sum.cutoff)) found = true;
+    }
+  });
+  walk_.undersampled = found;
+}
+
+}  // namespace px

@@ -1,0 +1,66 @@
+// Lines of one species in LTE, reduced to what the temperature and the pressure act on.
+#pragma once
+
+#include <vector>
+
+#include "physics/widths.h"
+#include "summation/lines.h"
+
+namespace px::lattice {
+
+// A line's strength is amplitude * exp(-c2 energy / T), times the stimulated emission in absorption.
+struct ThermalLines {
+  Buffer<double> centre, amplitude, energy;
+  // The Lorentz width per bar is the sum of a row of each broadening table and of each term.
+  std::vector<Buffer<std::uint32_t>> rows;  // empty for a table with one row
+  std::vector<WidthTerm> terms;
+  // The wavenumber before the pressure shifted it, which still decides the Doppler width and the
+  // stimulated emission. Empty if that is the centre.
+  Buffer<double> rest;
+
+  std::size_t size() const { return centre.size(); }
+  const Buffer<double>& wavenumber() const { return rest.empty() ? centre : rest; }
+
+  // Calls action(own column, other's column) for the columns that `other` has, except `rest`.
+  template <class Action>
+  void with_columns_of(const ThermalLines& other, Action action) {
+    rows.resize(other.rows.size());
+    terms.resize(other.terms.size());
+    action(centre, other.centre);
+    action(amplitude, other.amplitude);
+    action(energy, other.energy);
+    for (std::size_t t = 0; t < rows.size(); ++t) action(rows[t], other.rows[t]);
+    for (std::size_t t = 0; t < terms.size(); ++t) {
+      action(terms[t].width, other.terms[t].width);
+      action(terms[t].exponent, other.terms[t].exponent);
+    }
+  }
+};
+
+// One temperature, and pressures at which the lines have the same centres. They share their moments.
+struct Isotherm {
+  double temperature;
+  double scale;     // on every strength: the abundance over Q
+  bool stimulated;  // false for emission
+  double alpha;     // the Doppler width over the wavenumber
+  RowWidths row_widths;
+  std::vector<double> pressures;
+  std::vector<double*> outs;  // a whole grid for each pressure
+
+  double least_pressure() const;
+};
+
+// The lines [begin, end).
+struct LineRange {
+  std::size_t begin, end;
+
+  std::size_t size() const { return end - begin; }
+};
+
+void widths_per_bar(const ThermalLines& lines, LineRange span, const Isotherm& isotherm,
+                    Buffer<double>& widths);
+
+// The same lines as the walk takes them, at 1 bar.
+void to_walk_lines(const ThermalLines& lines, LineRange span, const Isotherm& isotherm, Lines& out);
+
+}  // namespace px::lattice

@@ -1,0 +1,60 @@
+// A run of sorted lines and the grid points that they reach, with all that no temperature changes.
+#pragma once
+
+#include "lattice/lines.h"
+#include "summation/grid.h"
+#include "support/parallel.h"
+
+namespace px::lattice {
+
+// Tables serve one segment of ln(wavenumber), over which gamma / wavenumber varies by an eighth.
+int segment_of(double wavenumber);
+Range wavenumbers_of(int segment);
+
+// From this line until the next piece, every line reaches just the points [begin, end).
+struct Piece {
+  std::uint32_t first_line, begin, end;
+};
+
+// Lines and points count from the stretch's first. A place is ln(wavenumber / the middle of the segment).
+struct Stretch {
+  // The lines have to lie in one segment, and to outlive their use here.
+  void prepare(const ThermalLines& all, LineRange part, const Grid& grid, double cutoff_distance,
+               const Control& control);
+
+  const ThermalLines* lines;
+  LineRange span;
+  int segment;
+  double cutoff;
+
+  const double *centre, *amplitude, *energy;
+  Buffer<double> place;
+  Buffer<double> drift;                       // rest / centre - 1; empty if the lines are not shifted
+  double greatest_shift;                      // in cm-1
+  Buffer<float> log_amplitude, rough_energy;  // the logarithm is that of rough_log2
+  std::vector<std::uint8_t> has_row;          // if the widths go by the rows of one table; else empty
+
+  std::size_t first_point;  // in the grid
+  Buffer<double> point_places;
+  std::vector<Piece> pieces;  // ends with one that begins after the last line
+
+ private:
+  void find_pieces(const double* points);
+};
+
+// At most log2(value), and at most 0.09 less.
+inline float rough_log2(double value) {
+  return static_cast<float>(read_as<std::int64_t>(&value) >> 32) * 0x1p-20f - 1023;
+}
+
+// The first index in [begin, end) that fails, where all that pass come first. Near ones are found fastest.
+template <class Passes>
+std::size_t gallop(std::size_t begin, std::size_t end, Passes passes) {
+  std::size_t step = 1;
+  for (; begin + step <= end && passes(begin + step - 1); step *= 2) begin += step;
+  for (step /= 2; step; step /= 2)
+    if (begin + step <= end && passes(begin + step - 1)) begin += step;
+  return begin;
+}
+
+}  // namespace px::lattice

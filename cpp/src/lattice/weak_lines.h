@@ -1,0 +1,13 @@
+// Leaves out lines that are negligible at one temperature, by the rule of summation/prune.h. It works in
+// rough logarithms, so that no exponential is taken for a line that goes.
+#pragma once
+
+#include "lattice/stretch.h"
+
+namespace px::lattice {
+
+// Lists the lines that stay. Their Lorentz widths per bar lie in `gamma`.
+void drop_weak_lines(const Stretch& stretch, const Isotherm& isotherm, Range gamma, double rtol,
+                     Buffer<std::uint32_t>& kept);
+
+}  // namespace px::lattice

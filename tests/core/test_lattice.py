@@ -1,0 +1,261 @@
+"""Tables of dense lines, on the lattice and on the walk, against direct sums in SciPy."""
+
+import json
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+from small_lists import hapi, rounded
+from support import C2, C, H, assert_within, compute, doppler, record, voigt
+
+pytestmark = pytest.mark.filterwarnings("ignore:lines are narrower than the grid's step")
+
+EXTREMES = {"temperatures": [81.141136, 4000], "pressures": [1e-6, 1e-2, 1, 1000]}
+MASS, LEVELS = 18.010565, 60
+
+
+def direct(grid, lines, cutoff):
+    centre, strength, alpha, gamma = lines
+    total = np.zeros(len(grid))
+    for i, point in enumerate(grid):
+        near = np.abs(point - centre) <= cutoff
+        total[i] = strength[near] @ voigt(point - centre[near], alpha[near], gamma[near])
+    return total
+
+
+class DenseList:
+    """An ExoMol list in which each line has an upper state of its own, and widths go by J″."""
+
+    def __init__(self, centres, ratio=3, decades=8, order="sorted", seed=0):
+        rng = np.random.default_rng(seed)
+        centres = np.sort(centres)
+        self.j = rng.integers(LEVELS, size=centres.size)
+        self.levels = np.r_[0, rng.uniform(0, 9000, LEVELS - 1)].round(6)
+        self.upper = (self.levels[self.j] + centres).round(6)
+        self.nu = self.upper - self.levels[self.j]
+        self.a = rounded(10 ** rng.uniform(-decades, 0, centres.size), ".4E")
+        self.width = (0.1 / ratio ** rng.random(LEVELS)).round(6)
+        self.exponent = rng.uniform(0, 0.8, LEVELS).round(3)
+        self.folder = Path("H2O/1H2-16O/Dense").resolve()
+        self.folder.mkdir(parents=True)
+
+        def write(name, rows):
+            (self.folder / f"1H2-16O__{name}").write_text("".join(rows))
+
+        states = [*zip(self.levels, range(LEVELS), strict=True), *zip(self.upper, self.j, strict=True)]
+        write("Dense.states", (f"{i:12d} {e:12.6f} {3:6d} {j:7d}\n" for i, (e, j) in enumerate(states, 1)))
+        scatter = {"sorted": 0, "nearly sorted": 300, "shuffled": 1e9}[order]
+        rows = np.argsort(np.arange(centres.size) + scatter * rng.random(centres.size))
+        write("Dense.trans", (f"{LEVELS + i + 1:12d} {self.j[i] + 1:12d} {self.a[i]:10.4E}\n" for i in rows))
+        write("Dense.pf", (f"{t:8.1f} {t:15.4f}\n" for t in range(1, 5001)))
+        widths = zip(self.width, self.exponent, range(LEVELS), strict=True)
+        write("H2.broad", (f"a0 {w:8.6f} {n:5.3f} {j:7d}\n" for w, n, j in widths))
+        fields = [{"name": name} for name in ("ID", "E", "gtot", "J")]
+        states = {"states": {"states_file_fields": fields}}
+        write("Dense.def.json", json.dumps({"isotopologue": {"mass_in_Da": MASS}, "dataset": states}))
+        self.job = {"read_path": self.folder, "broadeners": "H2"}
+
+    def at(self, t, p, kind):
+        nu, lower = self.nu, self.levels[self.j]
+        if kind == "Em":
+            strength = H * C * nu / (4 * np.pi) * np.exp(-C2 * self.upper / t)
+        else:
+            strength = np.exp(-C2 * lower / t) * -np.expm1(-C2 * nu / t) / (8 * np.pi * C * nu**2)
+        gamma = p * (self.width * (296 / t) ** self.exponent)[self.j]
+        return nu, 3 * self.a * strength / t, doppler(nu, t, MASS), gamma
+
+
+class DenseRecords:
+    """HITRAN records of CO, each with its own width, exponent and shift."""
+
+    def __init__(self, centres, shift=0.02, air=(0.02, 0.1), isotopologues=1, seed=0):
+        rng, count = np.random.default_rng(seed), len(centres)
+        self.nu, self.s = np.sort(centres).round(6), rounded(10 ** rng.uniform(-28, -20, count), ".3E")
+        self.air, self.n = rng.uniform(*air, count).round(4), rng.uniform(0.3, 0.8, count).round(2)
+        self.energy = rng.uniform(0, 3000, count).round(4)
+        self.shift = (shift * rng.uniform(-1, 0.5, count)).round(6)
+        self.number = rng.integers(1, isotopologues + 1, count)
+        columns = self.nu, self.s, self.air, self.energy, self.n, self.shift, self.number
+        Path("co.par").write_text(
+            "".join(
+                record(nu, s, 0, air, energy=energy, n=n, shift=shift, species=f" 5{k}")
+                for nu, s, air, energy, n, shift, k in zip(*columns, strict=True)
+            )
+        )
+        self.job = {"read_path": Path("co.par").resolve(), "broadeners": "air"}
+
+    def at(self, t, p, kind):
+        def each(value):
+            return np.array([value(k) for k in range(1, 7)])[self.number - 1]
+
+        nu, atm, tips = self.nu, p / 1.01325, hapi()
+        strength = self.s * each(lambda k: tips.partitionSum(5, k, 296) / tips.partitionSum(5, k, t))
+        strength *= (
+            np.exp(C2 * self.energy * (1 / 296 - 1 / t)) * np.expm1(-C2 * nu / t) / np.expm1(-C2 * nu / 296)
+        )
+        if kind == "Em":
+            strength *= 2 * H * C**2 * nu**3 / np.expm1(C2 * nu / t)  # Kirchhoff's law
+        alpha = doppler(nu, t, each(lambda k: tips.molecularMass(5, k)))
+        return nu + atm * self.shift, strength, alpha, atm * self.air * (296 / t) ** self.n
+
+
+@pytest.fixture
+def check(monkeypatch):
+    """Compare both methods with the direct sum at a choice of points, and at those in ``also``."""
+
+    def check(lines, grid, also=(), cutoff=25, rtol=1e-5, abs_emi="Ab", checked=60, **more):
+        grid = np.union1d(grid, also)
+        points = np.union1d(
+            np.random.default_rng(0).permutation(grid.size)[:checked], np.searchsorted(grid, also)
+        )
+        points = points.astype(int)
+        job = lines.job | EXTREMES | {"grid": grid, "profile": "Voigt", "cutoff": cutoff, "rtol": rtol} | more
+        path, results = job.pop("read_path"), {}
+        for setting in ("always", "never"):
+            monkeypatch.setenv("PYEXOCROSS_LATTICE", setting)
+            results[setting] = compute("cross_sections", path, abs_emi=abs_emi, **job).data
+        for condition, values in results["always"].items():
+            exact = direct(grid[points], lines.at(condition.T, condition.P, abs_emi), cutoff)
+            for result in results.values():
+                assert_within(result[condition][points], exact, rtol)
+            assert condition.P == 0 or not np.array_equal(values, results["never"][condition]), (
+                "one method ran twice"
+            )
+        return results["always"]
+
+    return check
+
+
+def uniform(low, high, count):
+    return np.random.default_rng(count).uniform(low, high, count)
+
+
+def resolved(low, high, power=1e6):
+    return np.geomspace(low, high, round(power * np.log(high / low)))
+
+
+@pytest.mark.parametrize("order", ["sorted", "nearly sorted", "shuffled"])
+@pytest.mark.parametrize("abs_emi", ["Ab", "Em"])
+def test_extreme_conditions_in_any_order_of_lines(check, order, abs_emi):
+    lines = DenseList(uniform(6100, 6103, 12_000), order=order)
+    check(lines, resolved(6070, 6130), also=uniform(6100, 6103, 40), abs_emi=abs_emi)
+
+
+@pytest.mark.parametrize("rtol", [1e-2, 1e-3, 1e-6, 1e-8])
+def test_other_tolerances(check, rtol):
+    check(DenseList(uniform(2000, 2001, 6000)), resolved(1970, 2030), also=uniform(2000, 2001, 40), rtol=rtol)
+
+
+def test_windows_between_bands_keep_their_digits(check):
+    """Beside a band head the Gaussians fall through many decades, and between bands lies nothing at all."""
+    lines = DenseList(
+        np.r_[uniform(3000, 3001, 4000), uniform(3030, 3030.2, 3000), uniform(3100, 3101, 2000)]
+    )
+    feet = np.r_[3001 + np.geomspace(1e-3, 1, 40), 3030 - np.geomspace(1e-3, 1, 40)]
+    data = check(lines, np.arange(2960, 3140, 0.01), also=[*feet, 3065], pressures=[1e-10, 1e-6, 1000])
+    assert all((values == 0).sum() > 4500 for values in data.values())
+
+
+@pytest.mark.parametrize("cutoff", [0.7, 25, 500])
+def test_the_cut_off_is_exact_beside_far_stronger_lines(check, cutoff):
+    lines = DenseList(uniform(3000, 3002, 5000), decades=18)
+    strongest = lines.nu[np.argsort(lines.at(4000, 1, "Ab")[1])[-6:]]
+    ends = np.add.outer(np.r_[strongest, lines.nu.min(), lines.nu.max()], [-cutoff, cutoff]).ravel()
+    also = np.r_[ends, np.nextafter(ends, 0), np.nextafter(ends, 1e9)]
+    check(lines, np.linspace(2999 - cutoff, 3003 + cutoff, 3000), also, cutoff)
+
+
+@pytest.mark.parametrize("ratio", [1, 30, 3000])
+def test_widths_that_span_decades(check, ratio):
+    check(DenseList(uniform(900, 901, 6000), ratio), resolved(870, 930), also=uniform(900, 901, 40))
+
+
+@pytest.mark.parametrize(
+    "grid",
+    [
+        np.array([5000.5]),
+        np.linspace(4960, 5040, 9),
+        5000.5 + np.linspace(0, 1e-4, 3000),
+        np.sort(uniform(4970, 5030, 2000)),
+        np.linspace(5020, 5200, 2000),
+    ],
+    ids=["one point", "coarse", "far finer than a line", "ragged", "beside the lines"],
+)
+def test_any_grid(check, grid):
+    check(DenseList(uniform(5000, 5001, 5000)), grid)
+
+
+def test_lines_across_segments_and_below_the_lattice(check):
+    """The lattice takes the lines above four times the cut-off, with new tables every eighth in ln ν."""
+    check(
+        DenseList(uniform(60, 200, 20_000)), np.arange(30, 230, 0.01), also=np.exp([38 / 8, 39 / 8, 40 / 8])
+    )
+
+
+def test_a_vacuum_among_other_pressures(check):
+    lines = DenseList(uniform(6100, 6101, 5000))
+    check(lines, resolved(6099, 6102), also=uniform(6100, 6101, 20), pressures=[0, 1e-3, 1])
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_threads_share_one_condition_and_repeat_to_the_bit(check, threads):
+    lines, grid = DenseList(uniform(4000, 4010, 70_000)), resolved(3970, 4040)
+    job = {"temperatures": 1500, "pressures": 0.1, "threads": threads, "checked": 30}
+    (first,), (second,) = (check(lines, grid, uniform(4000, 4010, 20), **job).values() for _ in range(2))
+    assert np.array_equal(first, second)
+
+
+@pytest.mark.parametrize("abs_emi", ["Ab", "Em"])
+def test_own_widths_shifts_and_masses(check, abs_emi):
+    lines = DenseRecords(uniform(2100, 2102, 9000), isotopologues=3)
+    check(lines, resolved(2060, 2140), also=uniform(2100, 2102, 40), abs_emi=abs_emi, checked=40)
+
+
+@pytest.mark.parametrize("rtol", [1e-5, 1e-8])
+def test_shifts_far_greater_than_the_widths(check, rtol):
+    """Some of these lines drift too far for the lattice, and the others up to its limit."""
+    lines = DenseRecords(uniform(2100, 2100.5, 4000), shift=0.09, air=(0.0005, 0.02))
+    pressures = [1e-3, 0.1, 1, 30]
+    check(lines, resolved(2095, 2105), also=uniform(2099.9, 2100.6, 80), pressures=pressures, rtol=rtol)
+
+
+def test_clusters_checkpoints_and_caches(check):
+    lines, grid = DenseList(uniform(6100, 6102, 9000), order="shuffled"), resolved(6090, 6110)
+    few = {
+        "temperatures": [300, 2000],
+        "pressures": [1e-3, 10],
+        "also": uniform(6100, 6102, 20),
+        "checked": 20,
+    }
+    with ThreadPoolExecutor(2) as pool:
+        check(lines, grid, executor=pool, chunk_size=10_000, **few)
+    check(lines, grid, cache_dir="cache", **few)
+
+
+def test_dense_lists_take_the_lattice_unasked_and_sparse_ones_do_not(monkeypatch):
+    lines = DenseList(np.r_[uniform(6100, 6101, 5000), uniform(9000, 9900, 3000)])
+    job = {"broadeners": "H2", "profile": "Voigt", "cutoff": 25, "grid": np.arange(6000, 10_000, 0.1)}
+    spectra = {}
+    for setting in ("always", "never", ""):
+        monkeypatch.setenv("PYEXOCROSS_LATTICE", setting)
+        spectra[setting] = compute("cross_sections", lines.folder, **job).select()
+    dense = job["grid"] < 7000
+    assert np.array_equal(spectra[""][dense], spectra["always"][dense])
+    assert not np.array_equal(spectra[""][dense], spectra["never"][dense])
+    assert not np.array_equal(spectra[""][~dense], spectra["always"][~dense])
+
+
+def test_the_baseline_instructions():
+    lines, grid = DenseList(uniform(6100, 6101, 5000)), np.linspace(6074, 6102, 200)
+    code = (
+        "import sys, numpy, pyexocross as px; grid = numpy.linspace(6074, 6102, 200);"
+        "job = dict(grid=grid, broadeners='H2', profile='Voigt', cutoff=25, output='memory', verbose=False);"
+        "print(*px.cross_sections(read_path=sys.argv[1], temperatures=700, pressures=0.01, **job).select())"
+    )
+    settings = os.environ | {"PYEXOCROSS_SIMD": "baseline", "PYEXOCROSS_LATTICE": "always"}
+    output = subprocess.check_output([sys.executable, "-W", "ignore", "-c", code, lines.folder], env=settings)
+    assert_within(np.array(output.split(), float), direct(grid, lines.at(700, 0.01, "Ab"), 25), 1e-5)
