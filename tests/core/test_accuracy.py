@@ -6,8 +6,8 @@ import sys
 
 import numpy as np
 import pytest
-from shapes import gaussian, lorentzian
-from support import QUIET, VOIGT, Toy, assert_within, direct_sum, doppler, xsec
+from shapes import bin_edges, bin_mean, gaussian, lorentzian
+from support import QUIET, VOIGT, Toy, assert_within, direct_sum, doppler, voigt, xsec
 
 import pyexocross as px
 from pyexocross import _core
@@ -231,3 +231,37 @@ def test_the_baseline_level_agrees_with_scipy():
     name, *values = done.stdout.split()
     assert name == "baseline"
     assert_within(np.array(values, dtype=float), direct_sum(np.arange(0, 9, 0.01), [4.2], 1, 0.3, 0.01), 1e-5)
+
+
+@pytest.mark.parametrize("ratio", [1e-30, 1e-9, 1e-5, 0.01, 1, 4, 10, 1000])
+def test_bins_far_wider_than_a_voigt_core(ratio):
+    """One line at a time, from right on an edge to well inside its bin."""
+    grid, alpha = np.arange(1, 2, 0.01), 1e-5
+    edges = bin_edges(grid)
+    for offset in np.r_[0, np.linspace(-12, 12, 37), 30, 400] * alpha:
+        centre = edges[50] + offset
+        means = px.sum_profiles(grid, centre, 1, alpha, ratio * alpha, "BinnedVoigt", rtol=1e-7)
+        assert_within(means, bin_mean(edges[:-1] - centre, edges[1:] - centre, alpha, ratio * alpha), 1e-7)
+
+
+@pytest.mark.parametrize("profile", ["Voigt", "BinnedVoigt"])
+def test_lines_with_and_without_a_lorentz_width(profile):
+    rng, grid = np.random.default_rng(0), np.linspace(999, 1002, 200)
+    centre, gamma = rng.uniform(1000, 1001, 40), rng.choice([0, 1e-9], 40)
+    d, edges = grid[:, None] - centre, bin_edges(grid)[:, None] - centre
+    each = voigt(d, 0.01, gamma) if profile == "Voigt" else bin_mean(edges[:-1], edges[1:], 0.01, gamma)
+    assert_within(
+        px.sum_profiles(grid, centre, 1, 0.01, gamma, profile), each.reshape(d.shape).sum(axis=1), 1e-5
+    )
+
+
+def test_a_pedestal_under_lines_of_very_different_widths():
+    rng, grid = np.random.default_rng(0), np.linspace(970, 1030, 700)
+    centre, gamma = rng.uniform(999, 1001, 600), np.geomspace(0.01, 3000, 600)
+    strength = gamma**3  # so that each tier of widths counts
+
+    def shape(d, alpha, width):
+        return voigt(d, alpha, width) - voigt(25, alpha, width)
+
+    exact = direct_sum(grid, centre, strength, 0.01, gamma, shape=shape)
+    assert_within(px.sum_profiles(grid, centre, strength, 0.01, gamma, wings="pedestal"), exact, 1e-5)

@@ -69,13 +69,11 @@ void CrossSections::fill(Part& part, const Population& population, const RowWidt
   else
     lines.gamma.assign(count, 0.0);
   if (model.threshold <= 0) return;
-  Buffer<std::uint32_t> kept;
-  for (std::uint32_t i = 0; i < count; ++i)
-    if (std::fabs(lines.strength[i]) >= model.threshold) {
-      kept.push_back(i);
-      part.strong[i] = 1;
-    }
-  lines.gather(lines, kept.data(), kept.size());
+  lines.keep([&](size_t i) {
+    const bool is_strong = std::fabs(lines.strength[i]) >= model.threshold;
+    part.strong[i] |= is_strong;
+    return is_strong;
+  });
 }
 
 void CrossSections::add_group(const Chunk* const* chunks, size_t count, Control& control) {

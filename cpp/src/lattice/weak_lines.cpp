@@ -37,7 +37,7 @@ void drop_weak_lines(const Stretch& stretch, const Isotherm& isotherm, Range gam
     const double low = centre[first - block], high = centre[first + 2 * block - 1];
     const double distance = std::max(centre[first + block - 1] - low, high - centre[first]);
     const Range alpha{isotherm.alpha * (low - shift), isotherm.alpha * (high + shift)};
-    const double share = share_to_drop(kVoigt, distance, alpha, gamma, pressure, stretch.cutoff);
+    const double share = share_to_drop(traits_of(kVoigt), distance, alpha, gamma, pressure, stretch.cutoff);
     // The margin is for the rough logarithms, and for stimulated emission, which differs by less than alpha.
     return share > 0 ? std::min(strongest(b - 1), strongest(b + 1)) + rough_log2(rtol * share) - 0.2f
                      : -HUGE_VALF;

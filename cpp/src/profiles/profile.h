@@ -12,14 +12,41 @@ struct PseudoVoigt {
   double width, lorentz_share;
 };
 
+// What a shape is made of. This decides all that the summation may do with it.
+struct ShapeTraits {
+  // A Gaussian part of width alpha. Near the centre it limits the boxes, and lines are merged only with
+  // those of the same Doppler width.
+  bool has_core;
+  // A Lorentzian part of width gamma, whose poles limit the boxes everywhere. Without it a line ends within
+  // some widths, which is so short that merging would not pay.
+  bool has_wings;
+  ShapeKind smooth;     // what is interpolated in its place
+  ShapeKind bin_mean;   // the formula for its mean over a bin
+  bool serves_any_bin;  // If not, that formula needs a wide bin, and other means are integrals of
+                        // interpolants.
+};
+
+constexpr ShapeTraits traits_of(ShapeKind kind) {
+  switch (kind) {
+    case kGaussian:
+    case kBinnedGaussian:
+      return {true, false, kGaussian, kBinnedGaussian, true};
+    case kLorentzian:
+    case kBinnedLorentzian:
+      return {false, true, kLorentzian, kBinnedLorentzian, true};
+    default:  // Humlicek's approximation has jumps between its regions.
+      return {true, true, kVoigt, kBinnedVoigt, false};
+  }
+}
+
 struct Profile {
   const char* name;
   ShapeKind kind;
   bool binned;
   PseudoVoigt (*pseudo)(double alpha, double gamma);
 
-  bool uses_alpha() const { return kind != kLorentzian; }
-  bool uses_gamma() const { return kind != kGaussian; }
+  bool uses_alpha() const { return traits_of(kind).has_core; }
+  bool uses_gamma() const { return traits_of(kind).has_wings; }
 };
 
 const std::vector<Profile>& all_profiles();

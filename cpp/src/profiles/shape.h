@@ -4,7 +4,15 @@
 
 namespace px {
 
-enum ShapeKind { kGaussian, kBinnedGaussian, kLorentzian, kVoigt, kHumlicek, kBinnedLorentzian };
+enum ShapeKind {
+  kGaussian,
+  kBinnedGaussian,
+  kLorentzian,
+  kVoigt,
+  kHumlicek,
+  kBinnedLorentzian,
+  kBinnedVoigt
+};
 
 constexpr int kMaxWingPieces = 16;
 

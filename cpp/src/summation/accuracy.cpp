@@ -14,10 +14,15 @@ constexpr double kFinestTolerance = 1e-10;
 constexpr double kLastGaussian = 27.3;
 // The error of the shorter rule for the Voigt core.
 constexpr double kRoughShape = 1.5e-7;
+constexpr double kErrorOfBinnedVoigt = 2e-9;
 
 // Near the core, Hermite polynomials stay well below their leading term. By measurement, a box may be
 // this much wider for it.
 constexpr double kHermiteGain = 1.15;
+
+// Beyond the turn, the Gaussian's share of the profile falls faster than its derivatives grow. Its n-th
+// derivative, over the profile, is greatest within this distance of the turn.
+constexpr double kPastTheTurn = 0.3;
 
 // Where exp(-x^2) has fallen to `share` of the wing y / (sqrt(pi) x^2).
 double core_ends(double y, double share) {
@@ -42,16 +47,17 @@ void SumSettings::validate() const {
 }
 
 Accuracy::Accuracy(const SumSettings& sum_settings, ShapeKind shape_kind, double broadest)
-    : settings(sum_settings), kind(shape_kind), binned(settings.profile->binned) {
+    : settings(sum_settings),
+      kind(settings.rtol > 0 ? traits_of(shape_kind).smooth : shape_kind),
+      traits(traits_of(kind)),
+      binned(settings.profile->binned) {
   double rtol = std::min(settings.rtol, 1e-2);
-  // Near the cut-off a pedestal leaves a small difference, on which the error is measured.
+  // A pedestal leaves a difference, on which the error is measured. At the distance d it is the share
+  // (D^2 - d^2) / (D^2 + gamma^2) of a Lorentzian, and boxes are interpolated up to about d = 0.98 D.
   if (settings.pedestal) rtol /= 30 * (1 + std::pow(broadest / settings.cutoff, 2));
   approximates = rtol >= kFinestTolerance;
-  if (kind == kHumlicek && settings.rtol > 0) kind = kVoigt;
-  kind_at_points = kind;
-  if (binned && kind == kGaussian) kind_at_points = kBinnedGaussian;
-  if (binned && kind == kLorentzian) kind_at_points = kBinnedLorentzian;
-  pointwise = !binned || kind != kVoigt;
+  kind_at_points = binned ? traits.bin_mean : kind;
+  pointwise = !binned || traits.serves_any_bin;
   // Other bin means are integrals of the interpolants, so even their direct sum needs some.
   interpolates = approximates || !pointwise;
   // A fifth each for the nodes in position, in width and on the grid; the rest is for dropped
@@ -60,6 +66,8 @@ Accuracy::Accuracy(const SumSettings& sum_settings, ShapeKind shape_kind, double
   shape_tolerance_ = approximates ? std::min(rtol / 50, 1e-5) : 2e-12;
   // A profile and its pedestal may come from different formulas, which have to agree to rounding.
   if (settings.pedestal) shape_tolerance_ = 1e-14;
+  has_wide_bin_means = binned && shape_tolerance_ >= kErrorOfBinnedVoigt;
+  // The orders that took the least time on the standard job.
   set_order(tolerance_ >= 1e-4 ? 8 : tolerance_ >= 1e-7 ? 12 : 16);
 }
 
@@ -74,7 +82,9 @@ void Accuracy::set_order(int nodes) {
   order = nodes;
   double factorial = 1;
   for (int n = 1; n <= order; ++n) {
-    // The error falls as rho^-n, where rho labels the Bernstein ellipse through the nearest pole.
+    // The error falls as rho^-n, where rho labels the Bernstein ellipse through the nearest pole. For a pole
+    // g beyond the end of a box, rho + 1/rho = 2 + 4 g / width; for one gamma off its middle,
+    // rho - 1/rho = 4 gamma / width. The factors before rho^-n are those of a double and of a single pole.
     const double along = std::pow(2 * (1 + 1.5 * n) / tolerance_, 1.0 / n);
     const double across = std::pow(3 / tolerance_, 1.0 / n);
     // For a Gaussian it is 2 u^n e^2u / n!, where u is the half width times x.
@@ -99,14 +109,15 @@ Regime Accuracy::regime(const WidthBounds& widths, double gamma_scale) const {
     shape.log_factor[k] = piece.log_factor;
     shape.rate[k] = piece.rate;
   }
-  if (kind != kVoigt) return result;
+  if (!traits.has_core || !traits.has_wings) return result;
 
   const double y = widths.alpha_high > 0
                        ? std::min(1.0, widths.gamma_low * gamma_scale * kSqrtLn2 / widths.alpha_high)
                        : 1;
   result.turn = core_ends(y, 1);
   result.clear = core_ends(y, tolerance_ / 4);
-  // n-point Gauss-Hermite quadrature is off by (2n + 1) n! / (2 z^2)^n, and misses the Gaussian.
+  // n-point Gauss-Hermite quadrature is off by (2n + 1) n! / (2 z^2)^n, which gives 2.5, 13.5 and 2677 for
+  // 2, 4 and 8 points. The terms added to z^2 cover the next order. It also misses the Gaussian.
   const double error = shape_tolerance_, least = std::pow(core_ends(y, error), 2) + 2;
   shape.precise = error < kRoughShape;
   shape.far = std::max(least, std::sqrt(2.5 / error) + 3) / kLn2;
@@ -117,22 +128,22 @@ Regime Accuracy::regime(const WidthBounds& widths, double gamma_scale) const {
 
 Room Accuracy::room(const Regime& regime, const WidthBounds& widths, double gap, double span) const {
   Room room{gap, widths.gamma_low * regime.shape.gamma_scale, 0, 0};
-  if (kind == kLorentzian) return room;
+  if (!traits.has_core) return room;
   const double sigma_high = widths.alpha_high * (1 / kSqrtLn2), sigma = widths.alpha_low * (1 / kSqrtLn2);
-  if (kind == kVoigt && gap >= regime.clear * sigma_high) {
-    room.gap -= sigma_high;
+  if (traits.has_wings && gap >= regime.clear * sigma_high) {
+    room.gap -= sigma_high;  // The Gaussian spreads the poles over about its own width.
     return room;
   }
   // The n-th derivative of the Gaussian grows as (2x)^n, but not before x^2 = n / 2.
-  const double least = order == 8 ? 2.0 : order == 12 ? 2.45 : 2.83;
-  const double most = kind == kVoigt ? regime.turn + 0.3 : HUGE_VAL;
+  const double least = std::sqrt(0.5 * order);
+  const double most = traits.has_wings ? regime.turn + kPastTheTurn : HUGE_VAL;
   if (sigma > 0) {
     const double x = std::max(least, std::min(most, (gap + span) / sigma));
     // Far out, the n-th root of H_n(x) is 2x - (n - 1) / 2x, so the gain that the limits assume fades.
     room.core = sigma / std::max(x, kHermiteGain * (x - (order - 1) / (4 * x)));
   }
   room.gap = 0;
-  if (kind != kVoigt) room.gamma = 0;
+  if (!traits.has_wings) room.gamma = 0;
   return room;
 }
 
@@ -149,7 +160,8 @@ int Accuracy::widths_needed(Range gamma, const Regime& regime, const Room& room,
   const double half = 0.5 * (gamma.high - gamma.low) * scale, middle = low + half;
   if (half <= tolerance_ * low) return 1;
   // As a function of gamma, a Lorentzian has its poles at +-i times the distance from the centre.
-  const double core = kind == kVoigt ? alpha_low / (kSqrtLn2 * std::max(regime.turn + 0.3, 2.0)) : 0;
+  const double core =
+      traits.has_core ? alpha_low / (kSqrtLn2 * std::max(regime.turn + kPastTheTurn, 2.0)) : 0;
   const double offset = std::max(room.gap, core), distance = std::sqrt(middle * middle + offset * offset);
   const double fall = half * distance / (2 * distance * distance - half * half), sine = middle / distance;
   double error = 2 * distance / low * fall;

@@ -1,5 +1,5 @@
 // The error model: how large a box may be, and how many nodes it needs, for a tolerance.
-// docs/accuracy.md derives it.
+// docs/method.md describes it.
 #pragma once
 
 #include <cmath>
@@ -76,12 +76,14 @@ class Accuracy {
 
   const SumSettings& settings;
   ShapeKind kind;
-  ShapeKind kind_at_points;  // a bin's mean, if the profile is binned and that has a formula
+  ShapeTraits traits;
+  ShapeKind kind_at_points;  // a bin's mean, if the profile is binned
   bool binned;
-  bool pointwise;     // whether a grid point's value has a formula, or needs integrating
-  bool interpolates;  // false for the direct sum
-  bool approximates;  // whether lines may be merged or dropped
-  int order;          // nodes in a box
+  bool pointwise;           // whether a grid point's value has a formula, or needs integrating
+  bool has_wide_bin_means;  // whether it has at least where the bin is wider than the lines' cores
+  bool interpolates;        // false for the direct sum
+  bool approximates;        // whether lines may be merged or dropped
+  int order;                // nodes in a box
 
  private:
   struct Limits {

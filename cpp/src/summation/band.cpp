@@ -9,6 +9,7 @@ namespace {
 using std::size_t;
 using std::uint32_t;
 
+// These three decide the speed alone, and were tuned on the standard job.
 constexpr double kGammaRatio = 3.0;     // within one band
 constexpr size_t kFewestToMerge = 128;  // lines within the cut-off of each other
 constexpr uint32_t kLeafLines = 256;
@@ -98,6 +99,82 @@ bool dense_enough(size_t count, double span, double cutoff) {
   return count >= kFewestToMerge && count * cutoff >= kFewestToMerge * span;
 }
 
+bool is_worth_merging(const Accuracy& accuracy, Range scales, const Lines& lines) {
+  return accuracy.approximates && accuracy.traits.has_wings && scales.low > 0 &&
+         dense_enough(lines.size(), lines.span(), accuracy.settings.cutoff);
+}
+
+DopplerLaw closest_doppler_law(const Lines& lines) {
+  const DopplerLaw constant = doppler_law(lines, false);
+  if (constant.spread() == 0 || !(lines.centre.front() > 0)) return constant;
+  const DopplerLaw proportional = doppler_law(lines, true);
+  return proportional.spread() < constant.spread() ? proportional : constant;
+}
+
+// The share of the Doppler width across which linear interpolation is off by less than a tenth of rtol. At x
+// widths from the centre the error is x^4 step^2 / 2, up to where the wing overtakes the core: hence the
+// square root of 5. A Lorentz width blurs the core, and so lengthens the step.
+double doppler_step(const Accuracy& accuracy, double alpha, double gamma, double scale) {
+  const double blurred = std::min(30.0, 1 + gamma * scale / alpha);
+  const double turn = accuracy.regime({alpha, alpha, gamma}, scale).turn;
+  const double rtol = accuracy.settings.rtol / (accuracy.settings.pedestal ? 30 : 1);
+  return std::sqrt(rtol) / std::max(50.0, 2.3 * turn * turn) * blurred;
+}
+
+// Sorts lines into classes of Doppler and Lorentz widths that may be merged. Class 0 is for the others.
+class WidthClasses {
+ public:
+  WidthClasses(const Accuracy& accuracy, Range scales, const Lines& lines) : law(closest_doppler_law(lines)) {
+    const Range gamma = summation_kernels().range_of(lines.gamma.data(), lines.size());
+    step_ = doppler_step(accuracy, law.factor.high * law.unit(lines.centre.back()), gamma.low, scales.low);
+    const double alphas =
+        accuracy.traits.has_core && law.spread() != 0 ? std::floor(law.spread() / step_) + 1 : 1;
+    if (!(alphas <= kMostAlphas) || !(gamma.high > 0)) return;
+    alphas_ = static_cast<size_t>(alphas);
+    const double lowest = std::max(gamma.low, gamma.high / std::pow(kGammaRatio, kMostGammas - 0.5));
+    gammas_ = static_cast<size_t>(std::log(gamma.high / lowest) / std::log(kGammaRatio)) + 1;
+    for (size_t k = 0; k < gammas_; ++k)
+      floors_[k] = lowest * std::pow(gamma.high / lowest, double(k) / gammas_);
+  }
+
+  size_t mergeable() const { return alphas_ * gammas_; }
+
+  uint32_t of(const Lines& lines, size_t i) const {
+    size_t key = 0;
+    for (size_t k = 0; k < gammas_; ++k) key += lines.gamma[i] >= floors_[k];
+    if (key && alphas_ > 1) {
+      const double excess = lines.alpha[i] / (law.unit(lines.centre[i]) * law.factor.low) - 1;
+      key += gammas_ * static_cast<size_t>(std::clamp(excess / step_, 0.0, alphas_ - 1.0));
+    }
+    return static_cast<uint32_t>(key);
+  }
+
+  const DopplerLaw law;
+
+ private:
+  static constexpr size_t kMostGammas = 8, kMostAlphas = 2048;
+  size_t alphas_ = 0, gammas_ = 0;
+  double step_, floors_[kMostGammas];
+};
+
+// Moves the lines of classes that are too sparse to merge into class 0.
+void dissolve_sparse_classes(size_t classes, double span, double cutoff, Buffer<uint32_t>& keys) {
+  std::vector<uint32_t> sizes(classes);
+  for (const uint32_t key : keys) ++sizes[key];
+  for (uint32_t& key : keys) key = dense_enough(sizes[key], span, cutoff) ? key : 0;
+}
+
+// A counting sort. Returns where each class ends in `rows`.
+std::vector<uint32_t> order_by_class(size_t classes, const Buffer<uint32_t>& keys, Buffer<uint32_t>& rows) {
+  std::vector<uint32_t> next(classes + 1);
+  for (const uint32_t key : keys) ++next[key + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  rows.resize(keys.size());
+  for (uint32_t i = 0; i < keys.size(); ++i) rows[next[keys[i]]++] = i;
+  next.pop_back();
+  return next;
+}
+
 }  // namespace
 
 void Band::make_proxies(int node, int positions, int gammas, Proxies& proxies) const {
@@ -121,8 +198,8 @@ void Bands::add_unmerged(Lines& lines) {
 
 void Bands::add_merged(const Accuracy& accuracy, Range scales, Lines& lines, bool proportional) {
   const DopplerLaw law = doppler_law(lines, proportional);
-  // A profile's logarithm changes at most some 60 times as fast as that of its Doppler width.
-  if (accuracy.kind == kLorentzian || law.spread() <= accuracy.settings.rtol * 1e-4) {
+  // A Gaussian's logarithm changes 2 x^2 times as fast as that of its width, so at most 1500 times.
+  if (!accuracy.traits.has_core || law.spread() <= accuracy.settings.rtol * 1e-4) {
     add_unmerged(lines);
     TreeBuilder(accuracy, scales, bands_[count_ - 1]);
     return;
@@ -145,63 +222,24 @@ void Bands::add_merged(const Accuracy& accuracy, Range scales, Lines& lines, boo
 }
 
 void Bands::build(const Accuracy& accuracy, Range scales, Lines& lines) {
-  constexpr size_t kGammaClasses = 8, kAlphaClasses = 2048;
   count_ = 0;
-  const size_t count = lines.size();
-  if (!count) return;
-  const double span = lines.centre.back() - lines.centre.front(), cutoff = accuracy.settings.cutoff;
-  if (!accuracy.approximates || accuracy.kind == kGaussian || !dense_enough(count, span, cutoff) ||
-      !(scales.low > 0))
-    return add_unmerged(lines);
+  if (!lines.size()) return;
+  if (!is_worth_merging(accuracy, scales, lines)) return add_unmerged(lines);
+  const WidthClasses classes(accuracy, scales, lines);
+  if (classes.mergeable() == 0) return add_unmerged(lines);
+  if (classes.mergeable() == 1) return add_merged(accuracy, scales, lines, classes.law.proportional);
 
-  DopplerLaw law = doppler_law(lines, false);
-  if (law.spread() > 0 && lines.centre.front() > 0) {
-    const DopplerLaw other = doppler_law(lines, true);
-    if (other.spread() < law.spread()) law = other;
-  }
-  const Range gamma = summation_kernels().range_of(lines.gamma.data(), count);
-  // Linear interpolation over this much of the Doppler width is off by less than a tenth of rtol. The
-  // error is x^4 step^2 / 2 at x widths from the centre, up to where the wing overtakes the core.
-  const double alpha_high = law.factor.high * law.unit(lines.centre.back());
-  const double blurred = std::min(30.0, 1 + gamma.low * scales.low / alpha_high);
-  const double turn = accuracy.regime({alpha_high, alpha_high, gamma.low}, scales.low).turn;
-  const double step = std::sqrt(accuracy.settings.rtol / (accuracy.settings.pedestal ? 30 : 1)) /
-                      std::max(50.0, 2.3 * turn * turn) * blurred;
-  const double alpha_classes =
-      accuracy.kind == kLorentzian || law.spread() == 0 ? 1 : std::floor(law.spread() / step) + 1;
-  if (!(alpha_classes <= kAlphaClasses) || !(gamma.high > 0)) return add_unmerged(lines);
-  const double lowest = std::max(gamma.low, gamma.high / std::pow(kGammaRatio, kGammaClasses - 0.5));
-  const auto gamma_classes = static_cast<size_t>(std::log(gamma.high / lowest) / std::log(kGammaRatio)) + 1;
-  if (alpha_classes == 1 && gamma_classes == 1) return add_merged(accuracy, scales, lines, law.proportional);
-
-  // Class 0 takes the lines that are not merged.
-  double floors[kGammaClasses];
-  for (size_t k = 0; k < gamma_classes; ++k)
-    floors[k] = lowest * std::pow(gamma.high / lowest, double(k) / gamma_classes);
-  std::vector<uint32_t> starts(static_cast<size_t>(alpha_classes) * gamma_classes + 2);
-  keys_.resize(count);
-  for (size_t i = 0; i < count; ++i) {
-    size_t key = 0;
-    for (size_t k = 0; k < gamma_classes; ++k) key += lines.gamma[i] >= floors[k];
-    if (key && alpha_classes > 1) {
-      const double excess = lines.alpha[i] / (law.unit(lines.centre[i]) * law.factor.low) - 1;
-      key += gamma_classes * static_cast<size_t>(std::clamp(excess / step, 0.0, alpha_classes - 1));
-    }
-    ++starts[keys_[i] = static_cast<uint32_t>(key)];
-  }
-  for (uint32_t& key : keys_) key = dense_enough(starts[key], span, cutoff) ? key : 0;
-  std::fill(starts.begin(), starts.end(), 0);
-  for (const uint32_t key : keys_) ++starts[key + 1];
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  rows_.resize(count);
-  for (uint32_t i = 0; i < count; ++i) rows_[starts[keys_[i]]++] = i;
-  for (size_t key = 0, begin = 0; key + 1 < starts.size(); begin = starts[key++]) {
-    if (starts[key] == begin) continue;
-    class_lines_.gather(lines, &rows_[begin], starts[key] - begin);
+  keys_.resize(lines.size());
+  for (size_t i = 0; i < lines.size(); ++i) keys_[i] = classes.of(lines, i);
+  dissolve_sparse_classes(classes.mergeable() + 1, lines.span(), accuracy.settings.cutoff, keys_);
+  const std::vector<uint32_t> ends = order_by_class(classes.mergeable() + 1, keys_, rows_);
+  for (size_t key = 0, begin = 0; key < ends.size(); begin = ends[key++]) {
+    if (ends[key] == begin) continue;
+    class_lines_.gather(lines, &rows_[begin], ends[key] - begin);
     if (key == 0)
       add_unmerged(class_lines_);
     else
-      add_merged(accuracy, scales, class_lines_, law.proportional);
+      add_merged(accuracy, scales, class_lines_, classes.law.proportional);
   }
 }
 

@@ -4,7 +4,7 @@
 #include "simd/vector.h"
 #include "summation/kernels.h"
 // The shared formulas build on the vector type above.
-#include "profiles/line_shapes.h"
+#include "profiles/binned_voigt.h"
 
 namespace px::PX_LEVEL {
 namespace {
@@ -98,13 +98,14 @@ void add_by_sources(const Shape& shape, const LineColumns& in, const Targets& at
 void add_profiles(const Shape& shape, const LineColumns& in, const Targets& at, bool cut, bool reaches_core,
                   double* out) {
   const bool by_sources = at.count <= kFewTargets && (in.count >= 4 * kLanes || in.count > at.count);
-  with_profile<Vec>(shape, reaches_core, [&](auto tag) {
+  auto add = [&](auto tag) {
     using Profile = typename decltype(tag)::type;
     if (by_sources)
       (cut ? add_by_sources<Profile, true> : add_by_sources<Profile, false>)(shape, in, at, out);
     else
       (cut ? add_by_targets<Profile, true> : add_by_targets<Profile, false>)(shape, in, at, out);
-  });
+  };
+  shape.kind == int{kBinnedVoigt} ? add(Tag<BinnedVoigt>()) : with_profile<Vec>(shape, reaches_core, add);
 }
 
 // The factor and offset that take a range to [-1, 1]; a range of no width goes to 0.

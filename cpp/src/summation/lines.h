@@ -10,6 +10,7 @@ struct Lines {
   Buffer<double> centre, strength, alpha, gamma;
 
   std::size_t size() const { return centre.size(); }
+  double span() const { return centre.back() - centre.front(); }  // of sorted lines
 
   LineColumns view(std::size_t begin, std::size_t end) const {
     return {&centre[begin], &strength[begin], &alpha[begin], &gamma[begin], end - begin, 0};
@@ -24,6 +25,15 @@ struct Lines {
       for (std::size_t i = 0; i < count; ++i) to[i] = from[rows[i]];
       (this->*column).resize(count);
     }
+  }
+
+  // `stays` is given each line's row.
+  template <class Stays>
+  void keep(Stays stays) {
+    Buffer<std::uint32_t> rows;
+    for (std::uint32_t i = 0; i < size(); ++i)
+      if (stays(i)) rows.push_back(i);
+    if (rows.size() < size()) gather(*this, rows.data(), rows.size());
   }
 };
 

@@ -8,10 +8,10 @@ namespace px {
 namespace {
 
 // A lower bound on one line's profile within `distance`, over any line's peak.
-double least_ratio(ShapeKind kind, double distance, Range alpha, Range gamma, double scale) {
-  const double sigma = kind == kLorentzian ? 0 : alpha.low / kSqrtLn2;
+double least_ratio(ShapeTraits traits, double distance, Range alpha, Range gamma, double scale) {
+  const double sigma = traits.has_core ? alpha.low / kSqrtLn2 : 0;
   const double gaussian = sigma > 0 ? std::exp(-distance * distance / (sigma * sigma)) : 0;
-  if (kind == kGaussian) return gaussian;
+  if (!traits.has_wings) return gaussian;
   const double low = gamma.low * scale;
   // By Jensen's inequality a Voigt profile is above the Lorentzian at the mean squared distance.
   const double wing =
@@ -21,12 +21,13 @@ double least_ratio(ShapeKind kind, double distance, Range alpha, Range gamma, do
 
 }  // namespace
 
-double share_to_drop(ShapeKind kind, double distance, Range alpha, Range gamma, double scale, double reach) {
-  // A narrower Gaussian falls behind by this exponent, at most, before it underflows.
-  const double lag = kind == kLorentzian ? 0 : 1500 * (alpha.high / alpha.low - 1);
+double share_to_drop(ShapeTraits traits, double distance, Range alpha, Range gamma, double scale,
+                     double reach) {
+  // A narrower Gaussian falls behind by this exponent, at most, before it underflows at x^2 = 750.
+  const double lag = traits.has_core ? 2 * 750 * (alpha.high / alpha.low - 1) : 0;
   if (!(distance < reach / 2 && lag < 50)) return 0;
-  // Each strong line answers for the blocks on both sides of it.
-  return least_ratio(kind, distance, alpha, gamma, scale) * std::exp(-lag) / 16;
+  // Each strong line answers for the blocks on both sides of it, and both together get an eighth of rtol.
+  return least_ratio(traits, distance, alpha, gamma, scale) * std::exp(-lag) / 16;
 }
 
 std::size_t pruning_block(double lines_in_a_width) {
@@ -39,11 +40,12 @@ void prune(const Accuracy& accuracy, Range scales, double widest_bin, Lines& lin
   const SumSettings& settings = accuracy.settings;
   const std::size_t count = lines.size();
   if (!accuracy.approximates || settings.pedestal || !settings.wings.empty() || count < 512) return;
-  const Range gamma = accuracy.kind == kGaussian ? Range{0, 0} : kernels.range_of(lines.gamma.data(), count);
-  if (accuracy.kind != kGaussian && !(gamma.low > 0)) return;
+  const ShapeTraits traits = accuracy.traits;
+  const Range gamma = traits.has_wings ? kernels.range_of(lines.gamma.data(), count) : Range{0, 0};
+  if (traits.has_wings && !(gamma.low > 0)) return;
 
-  const double width = lines.alpha[count / 2] * (accuracy.kind != kLorentzian) + gamma.low * scales.low;
-  const double per_width = count * width / (lines.centre.back() - lines.centre.front());
+  const double width = lines.alpha[count / 2] * traits.has_core + gamma.low * scales.low;
+  const double per_width = count * width / lines.span();
   const std::size_t block = pruning_block(per_width);
   const std::size_t blocks = (count + block - 1) / block;
   struct Summary {
@@ -66,8 +68,7 @@ void prune(const Accuracy& accuracy, Range scales, double widest_bin, Lines& lin
                       std::max({before.alpha.high, own.alpha.high, after.alpha.high})};
     const double distance = std::max(lines.centre[end_of(b) - 1] - lines.centre[(b - 1) * block],
                                      lines.centre[end_of(b + 1) - 1] - lines.centre[b * block]);
-    const double budget = settings.rtol *
-                          share_to_drop(accuracy.kind, distance, alpha, gamma, scales.low, reach) *
+    const double budget = settings.rtol * share_to_drop(traits, distance, alpha, gamma, scales.low, reach) *
                           std::min(before.strongest, after.strongest);
     if (!(budget > 0)) return 0.0;
     for (const double share : {1. / 4, 1. / 16})

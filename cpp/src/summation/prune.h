@@ -9,7 +9,8 @@ namespace px {
 
 // What may be dropped from a block of lines, as a share of rtol times the weaker of its two neighbours'
 // strongest lines. Those are within `distance` of all of its lines, and `reach` is the cut-off.
-double share_to_drop(ShapeKind kind, double distance, Range alpha, Range gamma, double scale, double reach);
+double share_to_drop(ShapeTraits traits, double distance, Range alpha, Range gamma, double scale,
+                     double reach);
 
 // The lines in a block, given those in a line's width: a block is about a third of a line wide.
 std::size_t pruning_block(double lines_in_a_width);

@@ -15,8 +15,17 @@ using std::size_t;
 
 namespace {
 
+Range range_of(const Buffer<double>& values) {
+  return summation_kernels().range_of(values.data(), values.size());
+}
+
+Range range_of(const std::vector<double>& scales) {
+  const auto [least, most] = std::minmax_element(scales.begin(), scales.end());
+  return {*least, *most};
+}
+
 size_t strongest_line(const Lines& lines) {
-  const Range range = summation_kernels().range_of(lines.strength.data(), lines.size());
+  const Range range = range_of(lines.strength);
   const double value = -range.low > range.high ? range.low : range.high;
   const size_t row = std::find(lines.strength.begin(), lines.strength.end(), value) - lines.strength.begin();
   return row < lines.size() ? row : 0;
@@ -24,8 +33,7 @@ size_t strongest_line(const Lines& lines) {
 
 void require_width(const Lines& lines, bool uses_alpha, bool uses_gamma, double gamma_scale) {
   constexpr double kNarrowest = 1e-18;  // its eighth power is still a normal double
-  const SummationKernels& kernels = summation_kernels();
-  if (uses_alpha && kernels.range_of(lines.alpha.data(), lines.size()).low >= kNarrowest) return;
+  if (uses_alpha && range_of(lines.alpha).low >= kNarrowest) return;
   for (size_t i = 0; i < lines.size(); ++i)
     if (!(uses_alpha && lines.alpha[i] >= kNarrowest) &&
         !(uses_gamma && lines.gamma[i] * gamma_scale >= kNarrowest))
@@ -66,7 +74,7 @@ void Summation::prepare(const Accuracy& accuracy, Range scales, Worker& worker, 
   Lines& lines = worker.lines;
   bands.clear();
   if (!lines.size()) return;
-  const bool uses_alpha = accuracy.kind != kLorentzian, uses_gamma = accuracy.kind != kGaussian;
+  const bool uses_alpha = accuracy.traits.has_core, uses_gamma = accuracy.traits.has_wings;
   require_width(lines, uses_alpha, uses_gamma, scales.low);
   if (!std::is_sorted(lines.centre.begin(), lines.centre.end())) {
     sort_order(lines.centre.data(), lines.size(), worker.rows);
@@ -78,7 +86,7 @@ void Summation::prepare(const Accuracy& accuracy, Range scales, Worker& worker, 
         undersamples(grid_, lines, uses_alpha ? 1 : 0, uses_gamma ? scales.low : 0, settings_.cutoff);
   prune(accuracy, scales, grid_.widest_bin(), lines, worker.rows);
   bands.build(accuracy, scales, lines);
-  if (accuracy.kind == kGaussian)
+  if (!uses_gamma)
     for (Band& band : bands) band.reach = gaussian_reach(accuracy, band);
 }
 
@@ -128,21 +136,52 @@ std::vector<size_t> Summation::cut_grid(const std::vector<const Band*>& bands, s
   return cuts;
 }
 
+// A Voigt profile with no Lorentz width is a Gaussian, which ends early and has a closed form in a bin.
 void Summation::add_kind(ShapeKind kind, size_t parts, const Fill& fill, const std::vector<double>& scales,
                          double* const* outs, const Control& control) {
-  const auto [least, most] = std::minmax_element(scales.begin(), scales.end());
+  if (kind != kVoigt) return add_by_width(kind, parts, fill, scales, outs, control);
+  if (!(range_of(scales).high > 0)) return add_by_width(kGaussian, parts, fill, scales, outs, control);
+  std::atomic<bool> has_gaussians{false};
+  auto fill_voigts = [&](size_t part, Lines& lines) {
+    fill(part, lines);
+    if (!lines.size() || range_of(lines.gamma).low > 0) return;
+    has_gaussians = true;
+    lines.keep([&](size_t i) { return lines.gamma[i] != 0; });
+  };
+  auto fill_gaussians = [&](size_t part, Lines& lines) {
+    fill(part, lines);
+    lines.keep([&](size_t i) { return lines.gamma[i] == 0; });
+  };
+  add_by_width(kVoigt, parts, fill_voigts, scales, outs, control);
+  if (has_gaussians) add_by_width(kGaussian, parts, fill_gaussians, scales, outs, control);
+}
+
+// With a pedestal, a line that is wide beside the cut-off needs a far finer tolerance. So that the others do
+// not pay for that, the lines are summed in tiers of width.
+void Summation::add_by_width(ShapeKind kind, size_t parts, const Fill& fill,
+                             const std::vector<double>& scales, double* const* outs, const Control& control) {
+  if (!settings_.pedestal) return add_alike({settings_, kind, 0}, parts, fill, scales, outs, control);
+  const double scale = range_of(scales).high;
+  for (Range tier{-1, settings_.cutoff / 2}; std::isfinite(tier.high);) {
+    std::vector<double> next(parts + 1, HUGE_VAL);  // the narrowest line of each part above this tier
+    auto fill_tier = [&](size_t part, Lines& lines) {
+      fill(part, lines);
+      lines.keep([&](size_t i) {
+        const double width = lines.alpha[i] + lines.gamma[i] * scale;
+        if (width > tier.high) next[part] = std::min(next[part], width);
+        return width > tier.low && width <= tier.high;
+      });
+    };
+    add_alike({settings_, kind, tier.high}, parts, fill_tier, scales, outs, control);
+    tier = {tier.high, 3 * *std::min_element(next.begin(), next.end())};
+  }
+}
+
+void Summation::add_alike(const Accuracy& accuracy, size_t parts, const Fill& fill,
+                          const std::vector<double>& scales, double* const* outs, const Control& control) {
   workers_.resize(control.threads);
   if (parts_.size() < parts) parts_.resize(parts);
-  std::vector<double> broadest(parts + 1);
-  if (settings_.pedestal)
-    parallel_for(control, parts, [&, most = most](size_t part, int worker) {
-      Lines& lines = workers_[worker].lines;
-      fill(part, lines);
-      for (size_t i = 0; i < lines.size(); ++i)
-        broadest[part] = std::max(broadest[part], lines.alpha[i] + lines.gamma[i] * *most);
-    });
-  const Accuracy accuracy(settings_, kind, *std::max_element(broadest.begin(), broadest.end()));
-  const Range range{*least, *most};
+  const Range range = range_of(scales);
   parallel_for(control, parts, [&](size_t part, int worker) {
     fill(part, workers_[worker].lines);
     prepare(accuracy, range, workers_[worker], parts_[part]);

@@ -36,6 +36,10 @@ class Summation {
 
   void add_kind(ShapeKind kind, std::size_t parts, const Fill& fill, const std::vector<double>& scales,
                 double* const* outs, const Control& control);
+  void add_by_width(ShapeKind kind, std::size_t parts, const Fill& fill, const std::vector<double>& scales,
+                    double* const* outs, const Control& control);
+  void add_alike(const Accuracy& accuracy, std::size_t parts, const Fill& fill,
+                 const std::vector<double>& scales, double* const* outs, const Control& control);
   void prepare(const Accuracy& accuracy, Range scales, Worker& worker, Bands& bands) const;
   double gaussian_reach(const Accuracy& accuracy, const Band& band) const;
   std::vector<std::size_t> cut_grid(const std::vector<const Band*>& bands, std::size_t pieces) const;

@@ -86,81 +86,139 @@ class Walk {
     visit({box.first, box.last, -half, 0, true, box.high}, from, nullptr);
   }
 
-  // Whether the profile is one smooth function for all distances of a pair; sets its decay rate.
-  bool in_one_piece(double nearest, double farthest, double span, Room& room) const {
-    if (settings_.pedestal) return farthest + span <= settings_.cutoff;
-    for (const WingPiece& piece : settings_.wings) {
-      if (piece.start > farthest) break;
-      if (piece.start > nearest) return false;
-      room.rate = std::fabs(piece.rate);
-    }
-    return true;
-  }
+  // Lines and a box of the grid, with the distances between them.
+  struct Pair {
+    const Box& box;
+    const Part& lines;
+    double gap, farthest;
+    double box_width, lines_width;
+    size_t points, count;
+    bool inside;  // whether every line reaches every point
+  };
 
   void place(const Box& box, const Part& lines) {
     // These differences are rounded just as each line's own distance is.
     const double first = points_[box.first], last = points_[box.last - 1];
     if (first - lines.high > settings_.cutoff || lines.low - last > settings_.cutoff) return;
-    const double gap =
-        std::max({0.0, box.low - (lines.high - box.origin), (lines.low - box.origin) - box.high});
-    const Band& band = *scene_.bands[lines.band];
-    if (accuracy_.kind == kGaussian && gap > band.reach * lines.widths.alpha_high) return;
     const double farthest = std::max(last - lines.low, lines.high - first);
-    const bool inside = farthest <= settings_.cutoff;
-
-    const Regime& regime = scene_.regimes[lines.band];
-    const size_t points = box.last - box.first, count = lines.end - lines.begin;
-    const double box_width = box.high - box.low, lines_width = lines.high - lines.low;
-    const double gamma = lines.widths.gamma_low * regime.shape.gamma_scale;
-    const double core = regime.shape.near * lines.widths.alpha_high * lines.widths.alpha_high;
-    Group group{lines.band,
-                lines.begin,
-                lines.end,
-                lines.node,
-                0,
-                0,
-                gap * gap + gamma * gamma < core || settings_.pedestal};
-
-    if (inside && accuracy_.interpolates) {
-      Room room = accuracy_.room(regime, lines.widths, gap, box_width + lines_width);
-      if (in_one_piece(gap, farthest, std::max(box_width, lines_width), room)) {
-        const bool few = pointwise_ && points <= size_t(accuracy_.order);
-        const bool smooth = !few && accuracy_.fits(accuracy_.order, box_width, room);
-        if (lines.node != Band::kNone && (few || smooth)) {
-          int positions = accuracy_.nodes_needed(lines_width, room);
-          // Proxies are made anew for each box, so the lines give way before a box of few points does.
-          if (!positions)
-            return smooth || points == 1 || 8 * lines_width >= box_width ? divide(box, lines)
-                                                                         : pending_.push_back(lines);
-          // This close to the cut-off, a pedestal leaves too little for a lower order's error.
-          if (settings_.pedestal && farthest > 0.9 * settings_.cutoff) positions = accuracy_.order;
-          const int widths =
-              std::min(band.layout.widths,
-                       accuracy_.widths_needed(band.layout.gamma, regime, room, lines.widths.alpha_low));
-          if (size_t(positions * widths) < count) {
-            group.positions = positions;
-            group.widths = widths;
-          }
-          if (few) return sink_.add_at_points(box, group, false);
-        }
-        if (smooth) return sink_.add_at_nodes(box, group);
-      }
-    }
-
-    constexpr size_t kCachedPoints = 1024;
-    const bool all_direct =
-        inside && !accuracy_.interpolates && accuracy_.kind != kGaussian && points <= kCachedPoints;
-    if (pointwise_ &&
-        (count * points <= sink_.direct_pairs || all_direct ||
-         (points == 1 && lines.node == Band::kNone && (inside || count == 1) && lines_width <= gap)))
-      return sink_.add_at_points(box, group, !inside);
-    const bool box_divides = points > 1 || (!pointwise_ && inside);
-    // Together, lines would need panels as fine as the narrowest core all across the broadest.
-    const bool unlike = box.panel && lines.widths.alpha_high > 4 * lines.widths.alpha_low;
-    if (count > 1 && (!box_divides || unlike || 2 * lines_width > box_width))
-      divide(box, lines);
+    const Pair pair{box,
+                    lines,
+                    std::max({0.0, box.low - (lines.high - box.origin), (lines.low - box.origin) - box.high}),
+                    farthest,
+                    box.high - box.low,
+                    lines.high - lines.low,
+                    box.last - box.first,
+                    lines.end - lines.begin,
+                    farthest <= settings_.cutoff};
+    if (has_faded(pair) || interpolate(pair)) return;
+    if (is_best_summed_directly(pair))
+      sink_.add_at_points(box, group_of(pair), !pair.inside);
     else
-      pending_.push_back(lines);
+      refine(pair, lines_give_way(pair));
+  }
+
+  bool has_faded(const Pair& pair) const {
+    return !accuracy_.traits.has_wings &&
+           pair.gap > scene_.bands[pair.lines.band]->reach * pair.lines.widths.alpha_high;
+  }
+
+  // Whether the profile is one smooth function for all distances of a pair; sets its decay rate.
+  bool in_one_piece(const Pair& pair, Room& room) const {
+    if (settings_.pedestal)
+      return pair.farthest + std::max(pair.box_width, pair.lines_width) <= settings_.cutoff;
+    for (const WingPiece& piece : settings_.wings) {
+      if (piece.start > pair.farthest) break;
+      if (piece.start > pair.gap) return false;
+      room.rate = std::fabs(piece.rate);
+    }
+    return true;
+  }
+
+  // Uses nodes on the grid, proxies for the lines, or both. Returns whether that has dealt with the pair.
+  bool interpolate(const Pair& pair) {
+    if (!pair.inside || !accuracy_.interpolates) return false;
+    const Part& lines = pair.lines;
+    Room room =
+        accuracy_.room(scene_.regimes[lines.band], lines.widths, pair.gap, pair.box_width + pair.lines_width);
+    if (!in_one_piece(pair, room)) return false;
+    const bool few_points = pointwise_ && pair.points <= size_t(accuracy_.order);
+    const bool smooth = !few_points && accuracy_.fits(accuracy_.order, pair.box_width, room);
+    const bool may_merge = lines.node != Band::kNone;
+    if (!smooth && !(few_points && may_merge)) return false;
+
+    Group group = group_of(pair);
+    if (may_merge && !choose_proxies(pair, room, group))
+      // Proxies are made anew for each box, so the lines give way before a box of few points does.
+      refine(pair, smooth || pair.points == 1 || 8 * pair.lines_width >= pair.box_width);
+    else if (smooth)
+      sink_.add_at_nodes(pair.box, group);
+    else
+      sink_.add_at_points(pair.box, group, false);
+    return true;
+  }
+
+  // Returns false if the lines lie too far apart. They stand for themselves if they are fewer than proxies.
+  bool choose_proxies(const Pair& pair, const Room& room, Group& group) const {
+    int positions = accuracy_.nodes_needed(pair.lines_width, room);
+    if (!positions) return false;
+    // This close to the cut-off, a pedestal leaves too little for a lower order's error.
+    if (settings_.pedestal && pair.farthest > 0.9 * settings_.cutoff) positions = accuracy_.order;
+    const Part& lines = pair.lines;
+    const MomentLayout& layout = scene_.bands[lines.band]->layout;
+    const int widths = std::min(
+        layout.widths,
+        accuracy_.widths_needed(layout.gamma, scene_.regimes[lines.band], room, lines.widths.alpha_low));
+    if (size_t(positions * widths) < pair.count) {
+      group.positions = positions;
+      group.widths = widths;
+    }
+    return true;
+  }
+
+  bool is_best_summed_directly(const Pair& pair) const {
+    constexpr size_t kCachedPoints = 1024;
+    if (!pointwise_) return is_cheaper_than_panels(pair);
+    const bool is_small = pair.count * pair.points <= sink_.direct_pairs;
+    // Halving would find no part to interpolate, and none out of reach.
+    const bool is_direct_throughout =
+        pair.inside && !accuracy_.interpolates && accuracy_.traits.has_wings && pair.points <= kCachedPoints;
+    const bool cannot_gain = pair.points == 1 && pair.lines.node == Band::kNone &&
+                             (pair.inside || pair.count == 1) && pair.lines_width <= pair.gap;
+    return is_small || is_direct_throughout || cannot_gain;
+  }
+
+  // Panels are as fine as the lines' cores, so a wide bin needs very many.
+  bool is_cheaper_than_panels(const Pair& pair) const {
+    // Both by measurement. In a narrower bin, each line's core would cover many edges.
+    constexpr double kLinesForAPanel = 4, kFewestDopplerWidths = 4;
+    if (!accuracy_.has_wide_bin_means || !sink_.has_binned_voigt || pair.points > 1 || pair.box.panel)
+      return false;
+    const WidthBounds& widths = pair.lines.widths;
+    const double gamma = widths.gamma_low * scene_.regimes[pair.lines.band].shape.gamma_scale;
+    return pair.box_width >= kFewestDopplerWidths * widths.alpha_high &&
+           pair.count * (widths.alpha_high + gamma) <= kLinesForAPanel * pair.box_width;
+  }
+
+  // Whether to halve the lines rather than the box.
+  bool lines_give_way(const Pair& pair) const {
+    const bool box_divides = pair.points > 1 || (!pointwise_ && pair.inside);
+    // Together, lines would need panels as fine as the narrowest core all across the broadest.
+    const WidthBounds& widths = pair.lines.widths;
+    const bool unlike = pair.box.panel && widths.alpha_high > 4 * widths.alpha_low;
+    return pair.count > 1 && (!box_divides || unlike || 2 * pair.lines_width > pair.box_width);
+  }
+
+  Group group_of(const Pair& pair) const {
+    const Part& lines = pair.lines;
+    const Shape& shape = scene_.regimes[lines.band].shape;
+    const double gamma = lines.widths.gamma_low * shape.gamma_scale, alpha = lines.widths.alpha_high;
+    const bool reaches_core = pair.gap * pair.gap + gamma * gamma < shape.near * alpha * alpha;
+    return {lines.band, lines.begin, lines.end, lines.node, 0, 0, reaches_core || settings_.pedestal};
+  }
+
+  // Halves the lines now, or leaves them to the halves of the box.
+  void refine(const Pair& pair, bool halve_lines) {
+    halve_lines ? divide(pair.box, pair.lines) : pending_.push_back(pair.lines);
   }
 
   void divide(const Box& box, const Part& lines) {
@@ -198,7 +256,9 @@ class Walk {
 class CpuSink final : public Sink {
  public:
   CpuSink(const Scene& scene, double* out)
-      : scene_(scene), table_(chebyshev(scene.accuracy.order)), out_(out) {}
+      : scene_(scene), table_(chebyshev(scene.accuracy.order)), out_(out) {
+    has_binned_voigt = true;
+  }
 
   void add_at_nodes(const Box& box, const Group& group) override {
     if (!has_values_)

@@ -1,4 +1,4 @@
-// Decides how each group of lines reaches each stretch of the grid. Lines and grid are both halved
+// The dual-tree traversal of a Chebyshev treecode, called the walk for short. Lines and grid are both halved
 // until a pair is smooth enough to interpolate, or small enough to sum directly. What is done with
 // a pair is up to a Sink: the CPU evaluates it at once, a GPU gets a list.
 #pragma once
@@ -47,6 +47,7 @@ class Sink {
 
   // A pair with this many lines times points is not worth dividing.
   std::size_t direct_pairs = 160;
+  bool has_binned_voigt = false;
 };
 
 // Everything that one pressure's walks share.
