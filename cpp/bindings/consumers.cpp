@@ -1,9 +1,10 @@
-// The consumers of a pass, and the summation on plain arrays.
+// The consumers of a pass, and the summation and the k-distribution on plain arrays.
 #include "bindings.h"
 #include "consumers/decay.h"
 #include "consumers/held_lines.h"
 #include "consumers/sorted_lines.h"
 #include "interrupt.h"
+#include "physics/k_distribution.h"
 
 namespace px::bindings {
 
@@ -83,6 +84,17 @@ void bind_consumers(py::module_& module) {
         without_gil([&] { return sum_profiles(grid, settings, lines, device, out.data(), control); });
     return py::make_tuple(to_array(std::move(out)), undersampled);
   });
+
+  module.def("sample_k_distributions",
+             [](Array<double> values, Array<double> widths, Array<std::size_t> starts, Array<double> samples,
+                const Control& control) {
+               const BandedSpectra spectra{values.data(), std::size_t(values.size() / widths.size()),
+                                           std::size_t(widths.size()), widths.data(), to_vector(starts)};
+               const std::vector<double> g = to_vector(samples);
+               Buffer<double> out(spectra.rows * (spectra.starts.size() - 1) * (g.size() + 1));
+               without_gil([&] { sample_k_distributions(spectra, g, out.data(), control); });
+               return to_array(std::move(out));
+             });
 }
 
 }  // namespace px::bindings

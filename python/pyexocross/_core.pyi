@@ -166,7 +166,7 @@ class Recipe:
 
 class BroadeningTable:
     def __init__(
-        self, gamma: Floats, exponent: Floats, recipes: list[Recipe], row_of_lower: Ints, /
+        self, gamma: Floats, exponent: Floats, recipes: list[Recipe], row_of_lower: Rows, /
     ) -> None: ...
 
 class WidthSource:
@@ -301,3 +301,6 @@ def sum_profiles(
     control: Control,
     /,
 ) -> tuple[Floats, bool]: ...
+def sample_k_distributions(
+    values: Floats, widths: Floats, starts: Ints, samples: Floats, control: Control, /
+) -> Floats: ...

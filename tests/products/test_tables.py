@@ -1,5 +1,10 @@
 import json
+import shutil
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from types import SimpleNamespace
 
 import h5py
 import numpy as np
@@ -8,7 +13,10 @@ from small_lists import ExoAtom
 from support import CO, QUIET, VOIGT, assert_within, command, compute, files_in, real_data
 
 import pyexocross as px
+from pyexocross._formats.exomol.reader import ExoMolReader
+from pyexocross._formats.tables.table_format import TableHeader
 from pyexocross._products import opacity_table
+from pyexocross._stream import spool
 
 CONDITIONS = {"temperatures": [1000, 500], "pressures": [10, 0.01, 1], "verbose": False}
 FINE = VOIGT | {"bin_size": None, "resolving_power": 2e5}
@@ -211,3 +219,63 @@ def test_petitradtrans_names(toy):
         table(toy, **FINE, format="petitradtrans", k_resolving_power=1000).name
         == "12C-16O__Toy.R1000_9.09-10mu.ktable.petitRADTRANS.h5"
     )
+
+
+@pytest.fixture
+def split(toy, monkeypatch):
+    """Split the list at 1030 and 1090 cm-1, make slabs of 10 cm-1, and return what each read of a file finds."""
+    toy.path("trans").unlink()
+    for low, high in ((0, 1030), (1030, 1090), (1090, 9000)):
+        toy.write(f"__{low:05d}-{high:05d}.trans", toy.transitions((toy.nu >= low) & (toy.nu < high)))
+    monkeypatch.setattr(opacity_table, "SLAB_BYTES", 48 * 200)
+    reads, read = [], ExoMolReader.read
+
+    def noting(self, into, unit, *more):
+        reads.append((unit, len(list(Path("tables").rglob("*.pxlines")))))
+        return read(self, into, unit, *more)
+
+    monkeypatch.setattr(ExoMolReader, "read", noting)
+    return reads
+
+
+@coarse_grid
+@pytest.mark.parametrize("shared", [False, True])
+def test_slabs_read_each_file_once_and_leave_nothing_behind(toy, split, shared):
+    with ThreadPoolExecutor(2) as pool:
+        path = table(toy, cutoff=2, **({"executor": pool, "chunk_size": 100} if shared else {}))
+    assert len(split) == len({unit for unit, _ in split}) >= 3
+    assert shared or [kept for _, kept in split] == [
+        0,
+        1,
+        1,
+    ]  # The first file's lines have gone by the third.
+    assert list(Path("tables").iterdir()) == [path]
+    with h5py.File(path) as file:
+        assert_within(file["xsecarr"][1, 1], toy.xsec(cutoff=2), 1e-5)
+
+
+@coarse_grid
+def test_slabs_on_a_disk_with_room_for_the_table_alone(toy, split, monkeypatch):
+    monkeypatch.setattr(TableHeader, "opacity_bytes", lambda _: 2**21)
+    monkeypatch.setattr(
+        spool,
+        "shutil",
+        SimpleNamespace(rmtree=shutil.rmtree, disk_usage=lambda _: SimpleNamespace(free=2**21)),
+    )
+    with pytest.warns(px.DataWarning, match="no room to keep lines"):
+        path = table(toy)
+    assert len(split) > 10
+    with h5py.File(path) as file:
+        assert_within(file["xsecarr"][1, 1], toy.xsec(), 1e-5)
+
+
+@coarse_grid
+def test_the_lines_that_a_killed_table_kept_are_cleared(toy):
+    code = (
+        "import os, sys, pyexocross as px; from pyexocross._products import opacity_table as t;"
+        "t.SLAB_BYTES = 800; t.Spool.release = lambda _: os._exit(9);"
+        f"px.opacity_table(read_path=sys.argv[1], path='tables', verbose=False, **{VOIGT})"
+    )
+    assert subprocess.run([sys.executable, "-W", "ignore", "-c", code, toy.folder]).returncode == 9
+    assert list(Path("tables").rglob("*.pxlines"))
+    assert [table(toy)] == list(Path("tables").iterdir())

@@ -188,3 +188,23 @@ def test_load_copies_its_arguments(toy):
     data = px.load(read_path=toy.folder, temperatures=temperatures, verbose=False)
     temperatures[0] = 2000
     assert_within(xsec(None, data=data), toy.xsec(1000), 1e-5)
+
+
+def test_a_checkpointed_run_uses_an_existing_cache(big, monkeypatch):
+    expected = xsec(big.folder, cache_dir="cache")
+    forbid_reading(monkeypatch)
+    job = {"checkpoint": "saved", "chunk_size": 5000}
+    assert_within(xsec(big.folder, cache_dir="cache", **job), expected, 2e-5)
+    assert len(list(Path("cache").glob("*.pxlines"))) == 1
+    shutil.rmtree("cache")
+    assert_within(xsec(big.folder, **job), expected, 2e-5)
+
+
+def test_a_checkpoint_begun_without_the_cache_keeps_its_units(big):
+    job = {"checkpoint": "saved", "chunk_size": 5000, "logs_path": "a.log"}
+    first = xsec(big.folder, **job)
+    units = sorted(Path("saved").glob("unit-*"))
+    units[0].unlink()
+    xsec(big.folder, cache_dir="cache")
+    assert_within(xsec(big.folder, cache_dir="cache", **job), first, 2e-5)
+    assert f"{len(units) - 1} of {len(units)} units" in "".join(map(Path.read_text, Path().glob("a__*.log")))

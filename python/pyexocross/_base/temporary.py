@@ -11,6 +11,7 @@ import functools
 import hashlib
 import os
 import re
+import shutil
 import time
 from pathlib import Path
 
@@ -57,5 +58,7 @@ def remove_abandoned(folder: Path) -> None:
                 abandoned = _is_dead(int(match["pid"]))
             else:
                 abandoned = time.time() - path.stat().st_mtime > _FOREIGN_SECONDS
-            if abandoned:
+            if abandoned and path.is_dir():
+                shutil.rmtree(path)
+            elif abandoned:
                 path.unlink()

@@ -23,6 +23,7 @@ class Unit:
     begin: int = 0
     end: int | None = None
     divisible: bool = False  # True if its reader keeps to `begin` and `end`, so that it may be cut
+    highest: float = math.inf  # A pass that starts at this wavenumber, or above it, does not get the unit.
 
     def spec(self) -> _core.TextSpec:
         spec = _core.TextSpec(os.fsencode(self.path))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -122,7 +123,9 @@ class CrossSectionSums(Gatherer):
         lifetimes: Floats | None,
         slab: Slab | None = None,
         populations: Populations | None = None,
+        memory: Floats | None = None,
     ) -> None:
+        """The values are written over the start of ``memory``, if that is given."""
         self.recipe = CrossSectionSums, (spec, lifetimes, slab)
         self._context, self._pressures = bench.context, spec.summed_pressures
         self._populations = populations or make_populations(bench, spec.spectrum.populations)
@@ -131,10 +134,18 @@ class CrossSectionSums(Gatherer):
         self.needs = self._spectrum.needs
         self._shape = (len(self._populations.core), len(self._pressures), self._spectrum.points.size)
         self._values: Floats | None = None
+        self._memory = memory
         self.counts: Counter[str] = Counter()
 
+    def _zeros(self) -> Floats:
+        if self._memory is None or self._values is not None:
+            return np.zeros(self._shape)
+        values = self._memory[: math.prod(self._shape)].reshape(self._shape)
+        values.fill(0)
+        return values
+
     def start(self) -> tuple[_core.Consumer, Callable[[], Partial]]:
-        values = np.zeros(self._shape)
+        values = self._zeros()
         consumer = _core.CrossSections(
             self._spectrum.model, self._device, self._populations.core, self._pressures, values
         )
@@ -167,7 +178,7 @@ class CrossSectionSums(Gatherer):
     def values(self) -> Floats:
         """Indexed by population, pressure and grid point."""
         if self._values is None:
-            self._values = np.zeros(self._shape)
+            self._values = self._zeros()
         return self._values
 
 

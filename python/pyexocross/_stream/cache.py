@@ -112,7 +112,7 @@ class DiskCache(NamedTuple):
 
 class CacheSpec(NamedTuple):
     disk: DiskCache | None
-    may_keep: bool  # False if no lines are to be kept in memory either
+    may_keep: bool  # False if no lines are to be kept in memory or in a spool either
     max_memory: float  # in megabytes
 
 

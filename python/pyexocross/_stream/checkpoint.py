@@ -120,6 +120,9 @@ class Checkpoint:
         name = f"{self._prefix} {unit.path.resolve()} {unit.member} {unit.begin} {unit.end}"
         return self._folder / f"unit-{hashlib.sha256(name.encode()).hexdigest()[:24]}.npz"
 
+    def has(self, unit: Unit) -> bool:
+        return self._path(unit).exists()
+
     def load(self, unit: Unit) -> UnitResult | None:
         """Return a finished unit, or None if it is missing or damaged."""
         try:

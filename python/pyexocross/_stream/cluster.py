@@ -14,7 +14,8 @@ from pyexocross._base.context import Context
 from pyexocross._base.errors import import_extra
 from pyexocross._model.passes import Needs, Unit
 
-from .reading import Gatherer, UnitResult, read_units
+from .reading import Gatherer, UnitResult, combined_needs, read_units
+from .spool import Spool
 from .workbench import Workbench, WorkbenchSpec, set_up
 
 
@@ -46,8 +47,10 @@ class Task:
     with a callable, as a recipe does. It leaves a plain object alone.
     """
 
-    def __init__(self, worker: WorkerSpec, stage: str, gatherers: Sequence[Gatherer], needs: Needs) -> None:
-        self.worker, self.stage, self.needs = worker, stage, needs
+    def __init__(
+        self, worker: WorkerSpec, stage: str, gatherers: Sequence[Gatherer], spool: Spool | None
+    ) -> None:
+        self.worker, self.stage, self.needs, self.spool = worker, stage, combined_needs(gatherers), spool
         self.recipes = [gatherer.recipe for gatherer in gatherers if gatherer.recipe]
         self.stop = _Stop()
 
@@ -70,7 +73,7 @@ class _Worker(threading.local):
         if self.stage != task.stage:
             self.gatherers = [make(self.bench, *arguments) for make, arguments in task.recipes]
             self.stage = task.stage
-        result = compute_here(self.bench, task.needs, self.gatherers, unit)
+        result = compute_here(self.bench._replace(spool=task.spool), task.needs, self.gatherers, unit)
         return result._replace(warnings=list(self.bench.context.warnings))
 
 
@@ -95,13 +98,10 @@ def connected(executor: Any) -> Iterator[Any]:
         )
 
 
-def _in_flight(executor: Any) -> int:
-    """Enough units to keep the workers busy; finished ones wait in memory for their turn."""
+def count_workers(executor: Any) -> int:
     if hasattr(executor, "nthreads"):
-        workers = sum(executor.nthreads().values())
-    else:
-        workers = getattr(executor, "num_workers", None) or getattr(executor, "_max_workers", None) or 64
-    return max(32, 3 * int(workers))
+        return int(sum(executor.nthreads().values()))
+    return int(getattr(executor, "num_workers", None) or getattr(executor, "_max_workers", None) or 64)
 
 
 def computed_by(executor: Any, task: Task, units: Sequence[Unit]) -> Generator[UnitResult, None, None]:
@@ -109,7 +109,8 @@ def computed_by(executor: Any, task: Task, units: Sequence[Unit]) -> Generator[U
 
     Raises BrokenExecutor if the executor gives up.
     """
-    window = _in_flight(executor)
+    # Enough units to keep the workers busy; finished ones wait in memory for their turn.
+    window = max(32, 3 * count_workers(executor))
     futures: deque[Any] = deque()
     try:
         for unit in units:

@@ -85,26 +85,40 @@ def combined_needs(gatherers: Sequence[Gatherer]) -> Needs:
     return functools.reduce(operator.or_, (gatherer.needs for gatherer in gatherers))
 
 
-class _UnitReader:
-    """Reads each unit from the first place that has it: memory, the disk cache or its own file."""
+class UnitReader:
+    """Reads each unit from the first place that has it: memory, the disk cache, the spool or its own file."""
 
     def __init__(self, bench: Workbench, needs: Needs) -> None:
         self._context, self._source, self._needs = bench.context, bench.source, needs
         cacheable = bench.source.may_cache(needs)
         self._disk = bench.cache.spec.disk if cacheable else None
         self._memory = bench.cache.memory if cacheable else None
+        self._spool = bench.spool if cacheable else None
         self._max_memory = bench.cache.spec.max_memory
         self.refresh = self._disk is not None and self._disk.refresh
 
+    def _entry(self, unit: Unit) -> tuple[str, list[Path]]:
+        """Return the name of the unit's entry, and the files that it stands for."""
+        identity, sources = self._source.cache_identity(unit, self._needs)
+        bad_lines = "skip" if self._source.spec.skip_bad_lines else "error"
+        identity += [unit.member, unit.begin, unit.end, bad_lines]
+        return cache.entry_name(unit.path, identity, cache.LINES_SUFFIX), sources
+
+    def _folder(self, unit: Unit) -> Path | None:
+        return self._disk.folder if self._disk else self._spool.folder_of(unit) if self._spool else None
+
+    def on_disk(self, unit: Unit) -> _core.Store | None:
+        if self.refresh or not (folder := self._folder(unit)):
+            return None
+        name, sources = self._entry(unit)
+        return cache.open_entry(self._context, folder / name, stamp(sources))
+
     def read(self, into: _core.Pass, unit: Unit, tick: Callable[[float], None]) -> Report:
-        context, source, disk, memory = self._context, self._source, self._disk, self._memory
-        identity, sources = source.cache_identity(unit, self._needs)
-        identity += [unit.member, unit.begin, unit.end, "skip" if source.spec.skip_bad_lines else "error"]
-        name = cache.entry_name(unit.path, identity, cache.LINES_SUFFIX)
-        store = memory.stores.get(name) if memory else None
-        if store is None and disk and not self.refresh:
-            store = cache.open_entry(context, disk.folder / name, stamp(sources))
-        if store is not None and not store.failure:
+        context, source, memory, spool = self._context, self._source, self._memory, self._spool
+        name, sources = self._entry(unit)
+        held = memory.stores.get(name) if memory else None
+        store = held if held is not None and not held.failure else self.on_disk(unit)
+        if store is not None:
             return self._from_store(into, unit, store, tick)
 
         def from_file(keep: _core.Store | None) -> Report:
@@ -115,10 +129,10 @@ class _UnitReader:
                 keep.finish(json.dumps(note | {"report": report}))
             return report
 
-        if disk:
-            with cache.new_entry(context, disk.folder / name) as keep:
+        if (folder := self._folder(unit)) and (self._disk or (spool and spool.takes(context, unit))):
+            with cache.new_entry(context, folder / name) as keep:
                 return from_file(keep)
-        if memory is None or store is not None:  # A store that failed shows that there is no room.
+        if memory is None or held is not None:  # A store that failed shows that there is no room.
             return from_file(None)
         keep = memory.new_store(self._max_memory)
         report = from_file(keep)
@@ -145,7 +159,7 @@ class _UnitReader:
 def read_units(
     bench: Workbench, needs: Needs, units: Sequence[Unit], gatherers: Sequence[Gatherer]
 ) -> tuple[list[Report], list[Partial]]:
-    context, source, reader = bench.context, bench.source, _UnitReader(bench, needs)
+    context, source, reader = bench.context, bench.source, UnitReader(bench, needs)
 
     def attempt() -> tuple[list[Report], list[Partial]]:
         started = [gatherer.start() for gatherer in gatherers]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import functools
+import math
 import os
 from collections import defaultdict
 from collections.abc import Callable, Generator, Sequence
@@ -18,27 +19,28 @@ from pyexocross._base.errors import InputError
 from pyexocross._model.passes import Unit
 
 from .checkpoint import Checkpoint, CheckpointSpec
-from .cluster import Task, WorkerSpec, compute_here, computed_by
-from .reading import Gatherer, Reading, UnitResult, combined_needs, read_here
+from .cluster import Task, WorkerSpec, compute_here, computed_by, count_workers
+from .reading import Gatherer, Reading, UnitReader, UnitResult, combined_needs, read_here
+from .spool import Spool
 from .workbench import Workbench
 
 Results = Generator[UnitResult, None, None]  # one for each unit, in order
 _BYTES_PER_LINE = 8  # of a compressed transitions file
 
 
-def divide(units: Sequence[Unit], least_lines: int) -> list[Unit]:
-    """Cut large files into ranges of bytes. The cuts depend on the job alone, as checkpoints need."""
+def divide(units: Sequence[Unit], least_lines: int) -> list[list[Unit]]:
+    """Cut each large file into ranges of bytes. The cuts depend on the job alone, as checkpoints need."""
     total = sum(unit.size for unit in units)
     size = max(least_lines * _BYTES_PER_LINE, 4096, min(total // 500, 256 << 20), total // 20_000)
-    parts = []
-    for unit in units:
+
+    def cut(unit: Unit) -> list[Unit]:
         count = -(-unit.size // size) if unit.divisible else 1
         if count <= 1:
-            parts.append(unit)
-            continue
-        for begin, end in pairwise(unit.size * k // count for k in range(count + 1)):
-            parts.append(dataclasses.replace(unit, size=end - begin, begin=begin, end=end))
-    return parts
+            return [unit]
+        ranges = pairwise(unit.size * k // count for k in range(count + 1))
+        return [dataclasses.replace(unit, size=end - begin, begin=begin, end=end) for begin, end in ranges]
+
+    return list(map(cut, units))
 
 
 class Sharing(NamedTuple):
@@ -94,37 +96,62 @@ class Stream:
     def __init__(self, bench: Workbench, sharing: Sharing) -> None:
         self._bench, self._sharing = bench, sharing
 
-    def gather(self, gatherers: Sequence[Gatherer], stage: str) -> Reading:
+    def gather(self, gatherers: Sequence[Gatherer], stage: str, spool: Spool | None = None) -> Reading:
         """Give the lines to the gatherers, in one pass unless only some of them can be shared out.
 
         ``stage`` tells this pass from the job's others, for workers and checkpoints.
         """
-        bench, sharing, needs = self._bench, self._sharing, combined_needs(gatherers)
+        bench, sharing, needs = self._bench._replace(spool=spool), self._sharing, combined_needs(gatherers)
         shared = [gatherer for gatherer in gatherers if gatherer.recipe]
         if not shared or not (sharing.executor or sharing.checkpoint):
             return read_here(bench, gatherers)
         if local := [gatherer for gatherer in gatherers if not gatherer.recipe]:
             read_here(bench, local, needs)
-        units = divide(bench.source.units(needs), sharing.least_lines)
-        with contextlib.closing(self._results(shared, stage, units)) as results:
+        files = bench.source.units(needs)
+        checkpoint = Checkpoint(bench.context, sharing.checkpoint, stage) if sharing.checkpoint else None
+        units = self._choose_units(files, UnitReader(self._bench, combined_needs(shared)), checkpoint)
+        with contextlib.closing(self._results(bench, shared, stage, units, checkpoint)) as results:
             reading = self._merge(results, units, shared)
         reading.check(bench.source, needs)
         return reading
 
-    def _results(self, gatherers: Sequence[Gatherer], stage: str, units: Sequence[Unit]) -> Results:
-        context, sharing, needs = self._bench.context, self._sharing, combined_needs(gatherers)
-        here = functools.partial(compute_here, self._bench, needs, gatherers)
+    def _choose_units(
+        self, files: Sequence[Unit], reader: UnitReader, checkpoint: Checkpoint | None
+    ) -> list[Unit]:
+        """Cut the files, except those that the cache has whole, if no worker would then wait long for them."""
+        executor = self._sharing.executor
+        workers = count_workers(executor) if executor else 1
+        largest = sum(file.size for file in files) / (2 * workers) if workers > 1 else math.inf
+        units = []
+        for file, parts in zip(files, divide(files, self._sharing.least_lines), strict=True):
+            # A file goes on in the way in which it was begun.
+            if checkpoint and any(map(checkpoint.has, [file, *parts])):
+                whole = checkpoint.has(file)
+            else:
+                whole = len(parts) > 1 and file.size <= largest and reader.on_disk(file) is not None
+            units += [file] if whole else parts
+        return units
+
+    def _results(
+        self,
+        bench: Workbench,
+        gatherers: Sequence[Gatherer],
+        stage: str,
+        units: Sequence[Unit],
+        checkpoint: Checkpoint | None,
+    ) -> Results:
+        context, sharing = bench.context, self._sharing
+        here = functools.partial(compute_here, bench, combined_needs(gatherers), gatherers)
 
         def compute(wanted: Sequence[Unit]) -> Results:
             if not sharing.executor:
                 return (here(unit) for unit in wanted)
-            remote = computed_by(sharing.executor, Task(sharing.worker, stage, gatherers, needs), wanted)
+            remote = computed_by(
+                sharing.executor, Task(sharing.worker, stage, gatherers, bench.spool), wanted
+            )
             return _with_fallback(remote, here, wanted, context)
 
-        if not sharing.checkpoint:
-            return compute(units)
-        checkpoint = Checkpoint(context, sharing.checkpoint, stage)
-        return _with_checkpoint(checkpoint, compute, units, context)
+        return _with_checkpoint(checkpoint, compute, units, context) if checkpoint else compute(units)
 
     def _merge(self, results: Results, units: Sequence[Unit], gatherers: Sequence[Gatherer]) -> Reading:
         context, reading, done = self._bench.context, Reading(), 0

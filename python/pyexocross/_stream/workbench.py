@@ -11,6 +11,7 @@ from pyexocross._model.source import LineSource, Location, ReadSpec
 from pyexocross._physics.absorber import Absorber, AbundanceSpec
 
 from .cache import CacheSpec, LineCache, MemoryCache
+from .spool import Spool
 
 
 class WorkbenchSpec(NamedTuple):
@@ -26,6 +27,7 @@ class Workbench(NamedTuple):
     absorber: Absorber
     cache: LineCache
     gpu: Gpu
+    spool: Spool | None = None  # of the pass in hand
 
     @property
     def source(self) -> LineSource:

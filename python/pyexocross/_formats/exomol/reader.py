@@ -269,9 +269,10 @@ class ExoMolReader(Reader):
             self.context.warn(
                 f"{self._folder}: further transitions ({', '.join(unread)}) are not read; ExtraTransitions asks for them"
             )
-        paths = [self._whole(path) for path in paths]
-        self.context.inputs.update(paths)
-        return [Unit(path, path.stat().st_size, divisible=True) for path in paths]
+        ends = {} if self._only else {path: high for (_, high), path in ranges.items()}
+        files = [(self._whole(path), ends.get(path, math.inf)) for path in paths]
+        self.context.inputs.update(path for path, _ in files)
+        return [Unit(path, path.stat().st_size, divisible=True, highest=end) for path, end in files]
 
     def open_pass(self, needs: Needs, consumers: list[_core.Consumer]) -> _core.Pass:
         return _core.Pass(self.states().table, len(self.states()), consumers)

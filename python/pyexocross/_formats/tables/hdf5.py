@@ -121,16 +121,13 @@ class Hdf5Format(TableFormat):
         h5py()
 
     def write(self, staged: Path, final: Path, header: TableHeader, pieces: Iterable[TablePiece]) -> None:
-        grid = header.grid
-        columns = grid.edges.size if grid.centres is None else header.quadrature[0].size * grid.centres.size
-        with _opened(staged, final, 8 * columns * len(header.pressures) * len(header.temperatures)) as file:
+        with _opened(staged, final, header.opacity_bytes()) as file:
             table = _create(file, header)
             for place, values in pieces:
                 for row, p in enumerate(np.argsort(header.pressures)):
                     for column, t in enumerate(np.argsort(header.temperatures)):
                         # A profile with no Lorentz width has been summed at one pressure only.
                         table[row, column, place] = values[t, min(p, values.shape[1] - 1)]
-                del values
             file.attrs["pyexocross_version"] = _core.VERSION
             file.attrs["pyexocross_format_version"] = FORMAT_VERSION
             file.attrs["pyexocross_settings"] = json.dumps(header.settings, default=str)

@@ -30,6 +30,11 @@ class TableHeader:
     settings: Mapping[str, Any]
     inputs: Set[Path]  # complete once the pieces have all been made
 
+    def opacity_bytes(self) -> int:
+        grid = self.grid
+        columns = grid.edges.size if grid.centres is None else self.quadrature[0].size * grid.centres.size
+        return 8 * columns * len(self.pressures) * len(self.temperatures)
+
 
 class TableFormat(ABC):
     """How one radiative-transfer code wants its tables."""
@@ -43,7 +48,7 @@ class TableFormat(ABC):
 
         A piece's values are indexed by temperature, pressure, point or band, and then g for a k-table. The
         conditions come in the header's order, which is the user's. With a profile that ignores the pressure,
-        that axis has one entry, which stands for all.
+        that axis has one entry, which stands for all. The next piece overwrites them.
         """
 
     def check_available(self) -> None:
