@@ -14,7 +14,18 @@ from harness import (
 
 import pyexocross as px
 
-GROUPS = ("reading", "cached", "original", "products", "hitran", "embedding", "gpu")
+GROUPS = (
+    "reading",
+    "cached",
+    "tables",
+    "k_table",
+    "sparse",
+    "original",
+    "products",
+    "hitran",
+    "embedding",
+    "gpu",
+)
 
 
 def main() -> None:
@@ -24,10 +35,11 @@ def main() -> None:
         "groups", nargs="*", metavar="GROUP", help=f"of {', '.join(GROUPS)}; all if none is named"
     )
     parser.add_argument(
-        "--work", default=HERE.parent / "build/bench", type=Path, help="for the lists: 12 GB at most"
+        "--work", default=HERE.parent / "build/bench", type=Path, help="for the lists: 18 GB at most"
     )
     parser.add_argument("--data", default=data, type=os.path.abspath, help="the real line lists")
     parser.add_argument("--original", type=os.path.abspath, help="a Python that has PyExoCross 1.1.19")
+    parser.add_argument("--release", type=os.path.abspath, help="a Python that has our first release")
     parser.add_argument("--radis", type=os.path.abspath, help="a Python that has RADIS")
     parser.add_argument("--exocross", type=os.path.abspath, help="an ExoCross binary")
     parser.add_argument("--gpu", nargs="*", default=[], help="back ends to time")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -21,6 +22,11 @@ STANDARD = {
     "min_range": 2000, "max_range": 2400, "bin_size": 0.01, "cutoff": 25,
 }  # fmt: skip
 TABLE = {"temperatures": np.linspace(300, 3000, 10).tolist(), "pressures": np.logspace(-5, 2, 10).tolist()}
+# petitRADTRANS's conditions.
+BIG_TABLE = {key: STANDARD[key] for key in ("broadeners", "ratios", "profile", "cutoff")} | {
+    "temperatures": [*np.geomspace(81.141136, 1641.361331, 11).tolist(), 2000, 2217.177752, 2500, 2750, 2995, 3250, 3500, 3750, 4000],
+    "pressures": np.logspace(-6, 3, 10).tolist(), "resolving_power": 1e6,
+}  # fmt: skip
 QUIET = {"verbose": False, "threads": 2}
 MEMORY = QUIET | {"output": "memory"}
 _PEAK = "print(next(r for r in open('/proc/self/status') if 'VmHWM' in r).split()[1] if sys.platform == 'linux' else 0)"
@@ -57,10 +63,18 @@ def process(function: str, arguments: dict, repeats: int = 2) -> tuple[float, fl
     return seconds, int(output) * 1024 / 1e6
 
 
+def unpacking(files: list[Path]) -> float:
+    """Return the seconds that lbzip2 takes on two threads."""
+    return best(
+        lambda: subprocess.run(["lbzip2", "-n2", "-dc", *files], stdout=subprocess.DEVNULL, check=True), 1
+    )[0]
+
+
 def peer(python: str, name: str, arguments: dict) -> tuple[float, np.ndarray]:
-    done = subprocess.run(
-        [python, HERE / "peers.py", name, json.dumps(arguments, default=str)], capture_output=True, text=True
-    )
+    # Another release of this package must not find ours.
+    settings = os.environ | ({} if python == sys.executable else {"PYTHONPATH": ""})
+    command = [python, HERE / "peers.py", name, json.dumps(arguments, default=str)]
+    done = subprocess.run(command, capture_output=True, text=True, env=settings)
     if done.returncode:
         raise RuntimeError(done.stderr[-2000:])
     return float(done.stdout.split()[-1]), np.load("peer.npy")

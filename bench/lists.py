@@ -20,6 +20,35 @@ def _text(columns: list, rows: int, touching: bool = False) -> bytes:
     return b"".join(_core.format_rows(columns, rows, touching, _core.Control(1))[0])
 
 
+def write_companions(stem: str, energy: np.ndarray, g: np.ndarray, mass: float, top_j: int) -> None:
+    """Write a data set's table of Q, its broadening files and, last, its definition."""
+    partition = [(t, g @ np.exp(-_core.C2 * energy / t)) for t in range(50, 5001, 50)]
+    np.savetxt(f"{stem}.pf", partition, "%8.1f %15.4f")
+    species = Path(stem).parent.parent
+    for gas, (width, exponent) in GASES.items():
+        rows = [
+            f"a0 {width * (1 - 0.011 * k):6.4f} {exponent - 0.005 * k:6.3f} {k:7d}\n"
+            for k in range(top_j + 1)
+        ]
+        (species / f"{species.name}__{gas}.broad").write_text("".join(rows))
+    fields = [
+        {"name": n, "cfmt": f} for n, f in (("ID", "%12d"), ("E", "%12.6f"), ("gtot", "%6d"), ("J", "%7d"))
+    ]
+    definition = {"isotopologue": {"mass_in_Da": mass}, "dataset": {"states": {"states_file_fields": fields}}}
+    Path(f"{stem}.def.json").write_text(json.dumps(definition))
+
+
+def states_text(energy: np.ndarray, g: np.ndarray, j: np.ndarray) -> bytes:
+    columns = map(numbers, ("12d", "12.6f", "6d", "7d"), (np.arange(1, j.size + 1), energy, g, j))
+    return _text(list(columns), j.size)
+
+
+def transitions_text(upper: np.ndarray, lower: np.ndarray, einstein_a: np.ndarray) -> bytes:
+    return _text(
+        [numbers("12d", upper + 1), numbers("12d", lower + 1), numbers("10.4E", einstein_a)], upper.size
+    )
+
+
 def hot(root: Path, lines: int) -> Path:
     """Write a list like a slice of hot water, in four sorted files from 2000 to 2400 cm⁻¹."""
     folder = root / "H2O" / "1H2-16O" / "HOT"
@@ -34,16 +63,7 @@ def hot(root: Path, lines: int) -> Path:
     energy[0] = 0
     energy = energy[np.lexsort((energy, j))]
     g = (2 * j + 1) * rng.choice([1, 3], STATES)
-    columns = map(numbers, ("12d", "12.6f", "6d", "7d"), (np.arange(1, STATES + 1), energy, g, j))
-    Path(f"{stem}.states.bz2").write_bytes(bz2.compress(_text(list(columns), STATES)))
-    partition = [(t, g @ np.exp(-_core.C2 * energy / t)) for t in range(50, 5001, 50)]
-    np.savetxt(f"{stem}.pf", partition, "%8.1f %15.4f")
-    for gas, (width, exponent) in GASES.items():
-        rows = [
-            f"a0 {width * (1 - 0.011 * k):6.4f} {exponent - 0.005 * k:6.3f} {k:7d}\n"
-            for k in range(TOP_J + 1)
-        ]
-        (folder.parent / f"1H2-16O__{gas}.broad").write_text("".join(rows))
+    Path(f"{stem}.states.bz2").write_bytes(bz2.compress(states_text(energy, g, j)))
 
     def write_transitions(low: int) -> None:
         own, count, place = np.random.default_rng(low), lines // 4, 1e5 * j + energy
@@ -58,19 +78,12 @@ def hot(root: Path, lines: int) -> Path:
         good = np.flatnonzero((np.abs(j[upper] - j[lower]) <= 1) & (gap >= low) & (gap < low + 100))[:count]
         good = good[np.argsort(gap[good])]
         einstein_a = 10 ** own.normal(-5, 2.2, count).clip(-14, 2)
-        text = _text(
-            [numbers("12d", upper[good] + 1), numbers("12d", lower[good] + 1), numbers("10.4E", einstein_a)],
-            count,
-        )
+        text = transitions_text(upper[good], lower[good], einstein_a)
         Path(f"{stem}__{low:05d}-{low + 100:05d}.trans.bz2").write_bytes(bz2.compress(text))
 
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(write_transitions, range(2000, 2400, 100)))
-    fields = [
-        {"name": n, "cfmt": f} for n, f in (("ID", "%12d"), ("E", "%12.6f"), ("gtot", "%6d"), ("J", "%7d"))
-    ]
-    definition = {"isotopologue": {"mass_in_Da": MASS}, "dataset": {"states": {"states_file_fields": fields}}}
-    Path(f"{stem}.def.json").write_text(json.dumps(definition))
+    write_companions(stem, energy, g, MASS, TOP_J)
     return folder
 
 

@@ -16,7 +16,7 @@ def pyexocross(arguments: dict) -> tuple[float, np.ndarray]:
 
     start = time.perf_counter()
     result = px.cross_sections(**arguments)
-    return time.perf_counter() - start, result.select()
+    return time.perf_counter() - start, np.array(list(result.data.values()))
 
 
 def _radis(arguments: dict) -> tuple[float, np.ndarray]:

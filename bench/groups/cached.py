@@ -1,4 +1,4 @@
-"""The standard job and table from the line cache, beside RADIS and ExoCross."""
+"""The standard job from the line cache, beside RADIS and ExoCross."""
 
 from __future__ import annotations
 
@@ -14,7 +14,6 @@ import numpy as np
 from harness import (
     MEMORY,
     STANDARD,
-    TABLE,
     best,
     hot,
     peer,
@@ -59,11 +58,11 @@ def draw(errors: dict, path: str) -> None:
     for name, runs in errors.items():
         axes.loglog(*np.transpose(runs), "o-", label=name)
     axes.set(
-        xlabel="Seconds, on two threads",
+        xlabel="Seconds",
         ylabel="Worst relative error",
         title="20 million lines on 40,001 points",
     )
-    axes.legend(loc="lower right")
+    axes.legend(loc="lower right", fontsize="small")
     figure.savefig(path, dpi=110)
 
 
@@ -71,14 +70,10 @@ def measure(options: argparse.Namespace) -> None:
     job = hot() | STANDARD | {"cache_dir": "cache"}
     sections(job, 1)
     seconds, _ = sections(job)
-    table, peak = process("cross_sections", job | TABLE | {"output": "memory"}, 1)
+    alone, values = sections(job | {"threads": 1})
     show(
         "standard job from the cache: the call; the process",
         f"{seconds:.3f} s; {process('cross_sections', job)[0]:.2f} s",
-    )
-    show(
-        "standard table from the cache, whole process",
-        f"{table:.1f} s, {table / 100:.3f} s a condition, {peak:.0f} MB",
     )
     show(
         "cut-off of 500; ten times the points",
@@ -94,8 +89,9 @@ def measure(options: argparse.Namespace) -> None:
     ]
     ours = [sections(job | {"rtol": rtol}, 2) for rtol in (1e-2, 1e-3, 1e-5, 1e-8)]
     points = {
-        "pyexocross from its cache, rtol 1e-2 to 1e-8": ours,
-        "pyexocross from bz2": [sections(job | {"cache_dir": None}, 1)],
+        "pyexocross from its cache, rtol 1e-2 to 1e-8, 2 threads": ours,
+        "pyexocross from its cache, 1 thread": [(alone, values)],
+        "pyexocross from bz2, 2 threads": [sections(job | {"cache_dir": None}, 1)],
     }
     if options.radis:
         lines = px.stick_spectra(**(MEMORY | job)).select()
@@ -129,13 +125,13 @@ def measure(options: argparse.Namespace) -> None:
             rtol=1e-8,
         )
         values[sample] *= exact / own
-        points["RADIS, lines in memory"] = [(radis, values)]
+        points["RADIS, lines in memory, 1 thread"] = [(radis, values)]
         show(
-            "RADIS over the job; over a condition of the table",
-            f"{radis / seconds:.0f} times; {radis / table * 100:.0f} times",
+            "RADIS over the job on one thread; on two",
+            f"{radis / alone:.0f} times; {radis / seconds:.0f} times",
         )
     if options.exocross:
-        points["ExoCross Voi-fast, from plain text"] = [exocross(options.exocross, job)]
+        points["ExoCross Voi-fast, from plain text, 2 threads"] = [exocross(options.exocross, job)]
     errors = {name: [(s, worst_error(v[sample], exact)) for s, v in runs] for name, runs in points.items()}
     for name, runs in errors.items():
         show(name, ", ".join(f"{s:.2f} s (error {e:.0e})" for s, e in runs))

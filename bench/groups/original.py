@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import sys
 
 from harness import (
+    MEMORY,
     STANDARD,
     hot,
     peer,
@@ -35,14 +37,12 @@ def measure(options: argparse.Namespace) -> None:
         ),
     }
     for name, (job, own) in jobs.items():
-        seconds, values = sections(job | own, 5)
-        show(name, f"{seconds:.4f} s")
+        # Each is the first call of its own process.
+        seconds, (values,) = peer(sys.executable, "pyexocross", MEMORY | job | own)
+        show(name, f"{seconds:.3f} s; later calls {sections(job | own, 5)[0]:.3f} s")
         if options.original:
-            theirs, expected = peer(
-                options.original,
-                "pyexocross",
-                job | {"output": "memory", "database": "ExoMol", "species_id": 11, "ncputrans": 2},
-            )
+            settings = {"output": "memory", "database": "ExoMol", "species_id": 11, "ncputrans": 2}
+            theirs, (expected,) = peer(options.original, "pyexocross", job | settings)
             agreement = (
                 "" if "Binned" in name else f", largest difference {worst_error(values, expected):.0e}"
             )

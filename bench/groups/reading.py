@@ -3,26 +3,23 @@
 from __future__ import annotations
 
 import argparse
-import subprocess
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
 from harness import (
     STANDARD,
-    best,
     hot,
     process,
     sections,
     show,
+    unpacking,
 )
 
 
 def measure(_: argparse.Namespace) -> None:
     files = sorted(Path(hot()["read_path"]).rglob("*.trans.bz2"))
-    unpack, _ = best(
-        lambda: subprocess.run(["lbzip2", "-n2", "-dc", *files], stdout=subprocess.DEVNULL, check=True), 1
-    )
+    unpack = unpacking(files)
     show("lbzip2 -n2, decompression alone", f"{unpack:.2f} s")
     for profile in ("Doppler", "Voigt"):
         job = hot() | STANDARD | {"profile": profile}
