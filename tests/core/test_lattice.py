@@ -237,7 +237,7 @@ def test_clusters_checkpoints_and_caches(check):
 
 
 def test_dense_lists_take_the_lattice_unasked_and_sparse_ones_do_not(monkeypatch):
-    lines = DenseList(np.r_[uniform(6100, 6101, 5000), uniform(9000, 9900, 3000)])
+    lines = DenseList(np.r_[uniform(6100, 6101, 12_000), uniform(9000, 9900, 3000)])
     job = {"broadeners": "H2", "profile": "Voigt", "cutoff": 25, "grid": np.arange(6000, 10_000, 0.1)}
     spectra = {}
     for setting in ("always", "never", ""):
@@ -247,6 +247,22 @@ def test_dense_lists_take_the_lattice_unasked_and_sparse_ones_do_not(monkeypatch
     assert np.array_equal(spectra[""][dense], spectra["always"][dense])
     assert not np.array_equal(spectra[""][dense], spectra["never"][dense])
     assert not np.array_equal(spectra[""][~dense], spectra["always"][~dense])
+
+
+@pytest.mark.parametrize("shift", [0, 0.02])
+def test_dense_and_sparse_species_in_one_list(monkeypatch, shift):
+    monkeypatch.delenv("PYEXOCROSS_LATTICE", raising=False)
+    lines = DenseRecords(np.r_[uniform(2100, 2103, 33_000), uniform(2400, 2500, 900)], shift, isotopologues=3)
+    grid = np.sort(np.r_[uniform(2099, 2104, 30), uniform(2380, 2520, 100)])
+    job = {
+        "broadeners": "air",
+        "profile": "Voigt",
+        "cutoff": 25,
+        "temperatures": [200, 2000],
+        "pressures": [0, 0.1, 20],
+    }
+    for condition, values in compute("cross_sections", "co.par", grid=grid, **job).data.items():
+        assert_within(values, direct(grid, lines.at(condition.T, condition.P, "Ab"), 25), 1e-5)
 
 
 def test_the_baseline_instructions():

@@ -270,6 +270,19 @@ def test_slabs_on_a_disk_with_room_for_the_table_alone(toy, split, monkeypatch):
 
 
 @coarse_grid
+@pytest.mark.parametrize("meddle", [shutil.rmtree, lambda folder: (folder / ".DS_Store").touch()])
+def test_slabs_outlive_meddling_with_their_lines(toy, split, monkeypatch, meddle):
+    def release(self, real=spool.Spool.release):
+        if self.root.exists():
+            meddle(self.root)
+        real(self)
+
+    monkeypatch.setattr(spool.Spool, "release", release)
+    with h5py.File(table(toy)) as file:
+        assert_within(file["xsecarr"][1, 1], toy.xsec(), 1e-5)
+
+
+@coarse_grid
 def test_the_lines_that_a_killed_table_kept_are_cleared(toy):
     code = (
         "import os, sys, pyexocross as px; from pyexocross._products import opacity_table as t;"

@@ -86,19 +86,14 @@ void CrossSections::add_group(const Chunk* const* chunks, size_t count, Control&
   });
   if (device_) load_device(count);
 
-  // Pressures share merged lines where the widths go as the pressure. A line in a vacuum has no wings to
-  // hide its Gaussian's tail, so boxes that served it would be far smaller than the others need.
+  // Pressures share merged lines where the widths go as the pressure.
   const bool shared =
       model.broadening.scales_with_pressure() && model.broadening.lorentz == WidthSource::physical;
   const std::vector<double>& pressures = conditions_.pressures;
-  std::vector<std::vector<size_t>> groups(2);
-  for (size_t p = 0; p < pressures.size(); ++p)
-    (shared ? groups[pressures[p] > 0] : groups.emplace_back()).push_back(p);
   for (size_t t = 0; t < conditions_.populations.size(); ++t) {
     const Population& population = *conditions_.populations[t];
     if (on_device(population)) run_device(count, population);
-    for (const std::vector<size_t>& group : groups) {
-      if (group.empty()) continue;
+    for (const std::vector<size_t>& group : conditions_.pressure_groups(shared)) {
       std::vector<double> scales;
       std::vector<double*> outs;
       for (const size_t p : group) {

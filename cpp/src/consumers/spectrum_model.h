@@ -33,6 +33,17 @@ struct Conditions {
   double* output(std::size_t population, std::size_t pressure) const {
     return out + (population * pressures.size() + pressure) * points;
   }
+
+  // The pressures that a walk takes together, by their index. Without `shared`, each goes alone. A line in
+  // a vacuum has no wings, so it shares nothing with the others.
+  std::vector<std::vector<std::size_t>> pressure_groups(bool shared) const {
+    std::vector<std::vector<std::size_t>> groups;
+    std::vector<std::size_t> above_zero;
+    for (std::size_t p = 0; p < pressures.size(); ++p)
+      (shared && pressures[p] > 0 ? above_zero : groups.emplace_back()).push_back(p);
+    if (!above_zero.empty()) groups.push_back(above_zero);
+    return groups;
+  }
 };
 
 // What no condition changes of a chunk's intensities and widths.

@@ -20,9 +20,10 @@ using std::uint32_t;
 constexpr size_t kMostHeld = 3 << 20, kFewestHeld = 200000;
 // By measurement, the boxes of one Doppler width cost a tenth as much as this many lines.
 constexpr double kLinesForAWidth = 400;
-// By measurement, the walk is as fast below this many lines in a Doppler width, or in all.
+// By measurement, the walk is as fast below this many lines in a Doppler width. It also sums this many lines
+// in the time that a segment's tables take.
 constexpr double kSparsest = 0.5;
-constexpr size_t kFewestLines = 2000;
+constexpr size_t kFewestLines = 10000;
 // With more conditions, times the piles, the lattices' tables are made again for each sweep.
 constexpr size_t kMostKeptTables = 1500;
 
@@ -130,24 +131,21 @@ TableSums::Pile& TableSums::pile_of(const Kind& kind) {
   const auto [species, terms, has_shift, has_slope] = kind;
   // By the pressure and the warming that move the lines, and then by temperature.
   std::map<std::tuple<bool, double, double>, std::map<size_t, Isotherm>> rounds;
-  for (size_t t = 0; t < conditions_.populations.size(); ++t)
+  for (size_t t = 0; t < conditions_.populations.size(); ++t) {
+    const Population& population = *conditions_.populations[t];
+    const double temperature = population.temperature;
+    const double alpha = relative_doppler_width(model_.species[species].mass, temperature);
+    pile.isotherms.push_back(
+        {temperature, population.scale[species], !model_.emission, alpha, conditions_.row_widths[t], {}, {}});
     for (size_t p = 0; p < conditions_.pressures.size(); ++p) {
-      const Population& population = *conditions_.populations[t];
-      const double temperature = population.temperature, pressure = conditions_.pressures[p];
+      const double pressure = conditions_.pressures[p];
       auto& round = rounds[{pressure == 0, has_shift || has_slope ? pressure / kBarPerAtm : 0,
                             has_slope ? temperature - kReferenceTemperature : 0}];
-      Isotherm& isotherm = round[t];
-      if (isotherm.outs.empty())
-        isotherm = {temperature,
-                    population.scale[species],
-                    !model_.emission,
-                    relative_doppler_width(model_.species[species].mass, temperature),
-                    conditions_.row_widths[t],
-                    {},
-                    {}};
+      Isotherm& isotherm = round.try_emplace(t, pile.isotherms[t]).first->second;
       isotherm.pressures.push_back(pressure);
       isotherm.outs.push_back(conditions_.output(t, p));
     }
+  }
   for (auto& [key, by_temperature] : rounds) {
     std::vector<Isotherm> isotherms;
     for (auto& entry : by_temperature) isotherms.push_back(std::move(entry.second));
@@ -177,8 +175,8 @@ void each_column(Pile& pile, const PreparedChunk& part, Action action) {
     action(lines.terms[t].width, part.widths.terms()[t].width);
     action(lines.terms[t].exponent, part.widths.terms()[t].exponent);
   }
-  if_there(pile.shift, part.widths.shift());
-  if_there(pile.slope, part.widths.shift_slope());
+  if_there(lines.shift, part.widths.shift());
+  if_there(lines.slope, part.widths.shift_slope());
 }
 
 }  // namespace
@@ -223,8 +221,10 @@ std::vector<const Chunk*> TableSums::add(const std::vector<const Chunk*>& chunks
 
   size_t held = 0;
   for (auto& entry : piles_) held += entry.second.lines.size();
+  std::vector<Pile*> ripe;
   for (auto& entry : piles_)
-    if (held >= kMostHeld || is_ripe(entry.second)) sum(entry.second, control);
+    if (held >= kMostHeld || is_ripe(entry.second)) ripe.push_back(&entry.second);
+  sum(ripe, control);
   return left;
 }
 
@@ -242,71 +242,9 @@ bool TableSums::is_ripe(const Pile& pile) const {
 }
 
 void TableSums::finish(Control& control) {
-  for (auto& entry : piles_) sum(entry.second, control);
-}
-
-void TableSums::sum(Pile& pile, Control& control) {
-  if (!pile.lines.size()) return;
-  for (Round& round : pile.rounds) sum(sorted(pile, round, control), round, control);
-  // Each species in turn might otherwise keep the memory of a full pile.
-  auto empty = [&](auto& column, const auto&) {
-    column.clear();
-    if (piles_.size() > 1) column.shrink_to_fit();
-  };
-  pile.lines.with_columns_of(pile.lines, empty);
-  empty(pile.shift, 0);
-  empty(pile.slope, 0);
-}
-
-const ThermalLines& TableSums::sorted(const Pile& pile, const Round& round, const Control& control) {
-  const ThermalLines& lines = pile.lines;
-  const size_t count = lines.size();
-  const bool is_shifted = round.atmospheres > 0;
-  if (is_shifted) {
-    centres_.resize(count);
-    for_slices(control, count, [&](size_t begin, size_t end) {
-      shift_centres(&lines.centre[begin], data_or_null(pile.shift, begin), data_or_null(pile.slope, begin),
-                    end - begin, round.atmospheres, round.warming, &centres_[begin]);
-    });
-  } else if (std::is_sorted(lines.centre.begin(), lines.centre.end())) {
-    return lines;
-  }
-  sort_order(is_shifted ? centres_.data() : lines.centre.data(), count, order_, control);
-  sorted_.with_columns_of(lines, [&](auto& to, const auto& from) { to.resize(from.size()); });
-  sorted_.rest.resize(is_shifted ? count : 0);
-  for_slices(control, count, [&](size_t begin, size_t end) {
-    auto gather = [&](auto& to, const auto& from) {
-      for (size_t i = begin; i < end && !from.empty(); ++i) to[i] = from[order_[i]];
-    };
-    sorted_.with_columns_of(lines, gather);
-    if (is_shifted) gather(sorted_.centre, centres_);
-  });
-  if (is_shifted)
-    for_slices(control, count, [&](size_t begin, size_t end) {
-      for (size_t i = begin; i < end; ++i) sorted_.rest[i] = lines.centre[order_[i]];
-    });
-  return sorted_;
-}
-
-void TableSums::sum(const ThermalLines& lines, Round& round, Control& control) {
-  const Range alpha = alpha_range(round.lattice.isotherms());
-  const Range served = lattice::centres_served(model_.sum, alpha);
-  auto first_from = [&](double centre) -> size_t {
-    return std::lower_bound(lines.centre.begin(), lines.centre.end(), centre) - lines.centre.begin();
-  };
-  const size_t last = round.is_vacuum ? 0 : first_from(served.high);
-  size_t done = 0;
-  for (LineRange span{first_from(served.low), 0}; span.begin < last; span.begin = span.end) {
-    const int segment = lattice::segment_of(lines.centre[span.begin]);
-    span.end = lattice::gallop(span.begin + 1, last,
-                               [&](size_t i) { return lattice::segment_of(lines.centre[i]) <= segment; });
-    if (!forces_lattice_ && !is_dense(lines, span, std::sqrt(alpha.low * alpha.high))) continue;
-    walk(lines, {done, span.begin}, round, control);
-    check_sampling(lines, span, round, control);
-    round.lattice.add(lines, span, space_, control);
-    done = span.end;
-  }
-  walk(lines, {done, lines.size()}, round, control);
+  std::vector<Pile*> all;
+  for (auto& entry : piles_) all.push_back(&entry.second);
+  sum(all, control);
 }
 
 namespace {
@@ -317,7 +255,140 @@ LineRange chunk_of(LineRange span, size_t index) {
   return {span.begin + index * kChunkLines, std::min(span.end, span.begin + (index + 1) * kChunkLines)};
 }
 
+std::vector<LineRange> joined(const std::vector<LineRange>& spans) {
+  std::vector<LineRange> runs;
+  for (const LineRange span : spans)
+    if (!runs.empty() && runs.back().end == span.begin)
+      runs.back().end = span.end;
+    else
+      runs.push_back(span);
+  return runs;
+}
+
 }  // namespace
+
+void TableSums::sum(const std::vector<Pile*>& piles, Control& control) {
+  std::vector<SparseLines> sparse;
+  for (Pile* pile : piles) {
+    ThermalLines& lines = pile->lines;
+    auto set_aside = [&](LineRange span) {
+      for (size_t i = 0; i < chunks_in(span); ++i) sparse.push_back({pile, chunk_of(span, i)});
+    };
+    sort(lines, control);
+    size_t done = 0;
+    for (const LineRange span : joined(dense_segments(lines, {0, lines.size()}, pile->rounds[0]))) {
+      set_aside({done, span.begin});
+      for (Round& round : pile->rounds) sum_round(lines, span, round, control);
+      done = span.end;
+    }
+    set_aside({done, lines.size()});
+  }
+  walk_together(std::move(sparse), control);
+  for (Pile* pile : piles)
+    pile->lines.with_columns_of(pile->lines, [&](auto& column, const auto&) {
+      column.clear();
+      // Each species in turn might otherwise keep the memory of a full pile.
+      if (piles_.size() > 1) column.shrink_to_fit();
+    });
+}
+
+void TableSums::sort(ThermalLines& lines, const Control& control) {
+  if (std::is_sorted(lines.centre.begin(), lines.centre.end())) return;
+  sort_order(lines.centre.data(), lines.size(), order_, control);
+  gather_in_order(lines, 0, control);
+  sorted_.rest.clear();
+  std::swap(lines, sorted_);
+}
+
+// Fills sorted_ with the lines of order_, which counts from `first`.
+void TableSums::gather_in_order(const ThermalLines& lines, size_t first, const Control& control) {
+  sorted_.with_columns_of(lines,
+                          [&](auto& to, const auto& from) { to.resize(from.empty() ? 0 : order_.size()); });
+  for_slices(control, order_.size(), [&](size_t begin, size_t end) {
+    sorted_.with_columns_of(lines, [&](auto& to, const auto& from) {
+      for (size_t i = begin; i < end && !from.empty(); ++i) to[i] = from[first + order_[i]];
+    });
+  });
+}
+
+std::vector<LineRange> TableSums::dense_segments(const ThermalLines& lines, LineRange span,
+                                                 const Round& round) const {
+  const Range alpha = alpha_range(round.lattice.isotherms());
+  const Range served = lattice::centres_served(model_.sum, alpha);
+  auto first_from = [&](double centre) {
+    return lattice::gallop(span.begin, span.end, [&](size_t i) { return lines.centre[i] < centre; });
+  };
+  const size_t last = first_from(served.high);
+  std::vector<LineRange> dense;
+  for (LineRange part{first_from(served.low), 0}; part.begin < last; part.begin = part.end) {
+    const int segment = lattice::segment_of(lines.centre[part.begin]);
+    part.end = lattice::gallop(part.begin + 1, last,
+                               [&](size_t i) { return lattice::segment_of(lines.centre[i]) <= segment; });
+    if (forces_lattice_ || is_dense(lines, part, std::sqrt(alpha.low * alpha.high))) dense.push_back(part);
+  }
+  return dense;
+}
+
+void TableSums::sum_round(const ThermalLines& lines, LineRange span, Round& round, Control& control) {
+  if (round.is_vacuum) return walk(lines, span, round, control);
+  if (!lines.shifts()) return sum_segments(lines, span, round, control);
+  centres_.resize(span.size());
+  for_slices(control, span.size(), [&](size_t begin, size_t end) {
+    shifted_centres(lines, {span.begin + begin, span.begin + end}, round.atmospheres, round.warming,
+                    &centres_[begin]);
+  });
+  sort_order(centres_.data(), span.size(), order_, control);
+  gather_in_order(lines, span.begin, control);
+  sorted_.rest.resize(span.size());
+  std::swap(sorted_.rest, sorted_.centre);
+  for_slices(control, span.size(), [&](size_t begin, size_t end) {
+    for (size_t i = begin; i < end; ++i) sorted_.centre[i] = centres_[order_[i]];
+  });
+  sum_segments(sorted_, {0, span.size()}, round, control);
+}
+
+// Shifts may have moved a few lines into a segment of their own, which the walk then takes.
+void TableSums::sum_segments(const ThermalLines& lines, LineRange span, Round& round, Control& control) {
+  size_t done = span.begin;
+  for (const LineRange part : dense_segments(lines, span, round)) {
+    walk(lines, {done, part.begin}, round, control);
+    check_sampling(lines, part, round, control);
+    round.lattice.add(lines, part, space_, control);
+    done = part.end;
+  }
+  walk(lines, {done, span.end}, round, control);
+}
+
+// All species go in one walk, which then interpolates to the grid once.
+void TableSums::walk_together(std::vector<SparseLines> chunks, const Control& control) {
+  auto start = [](const SparseLines& one) { return one.pile->lines.centre[one.span.begin]; };
+  std::stable_sort(chunks.begin(), chunks.end(),
+                   [&](const auto& a, const auto& b) { return start(a) < start(b); });
+  const bool shifts =
+      std::any_of(chunks.begin(), chunks.end(), [](const auto& one) { return one.pile->lines.shifts(); });
+  for (size_t begin = 0, end = 0; begin < chunks.size(); begin = end) {
+    for (size_t lines = 0; end < chunks.size() && lines < 2 * kBatchLinesPerThread * control.threads;)
+      lines += chunks[end++].span.size();
+    for (size_t t = 0; t < conditions_.populations.size(); ++t)
+      for (const std::vector<size_t>& group : conditions_.pressure_groups(!shifts)) {
+        std::vector<double> pressures;
+        std::vector<double*> outs;
+        for (const size_t p : group) {
+          pressures.push_back(conditions_.pressures[p]);
+          outs.push_back(conditions_.output(t, p));
+        }
+        auto fill = [&](size_t i, Lines& out) {
+          const auto [pile, span] = chunks[begin + i];
+          const Isotherm& isotherm = pile->isotherms[t];
+          to_walk_lines(pile->lines, span, isotherm, out);
+          if (shifts)
+            shifted_centres(pile->lines, span, pressures[0] / kBarPerAtm,
+                            isotherm.temperature - kReferenceTemperature, out.centre.data());
+        };
+        walk_.add(end - begin, fill, pressures, outs.data(), control);
+      }
+  }
+}
 
 void TableSums::walk(const ThermalLines& lines, LineRange span, const Round& round, const Control& control) {
   for (LineRange batch{span.begin, 0}; batch.begin < span.end; batch.begin = batch.end) {

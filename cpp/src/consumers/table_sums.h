@@ -35,9 +35,9 @@ class TableSums {
   // The lines of one species that have the same columns.
   struct Pile {
     lattice::ThermalLines lines;
-    Buffer<double> shift, slope;
-    Range span;      // of the wavenumbers
-    double covered;  // the sum of the chunks' own spans
+    Range span;                                // of the wavenumbers
+    double covered;                            // the sum of the chunks' own spans
+    std::vector<lattice::Isotherm> isotherms;  // one for each population, with no pressures
     std::vector<Round> rounds;
   };
   // The species, the number of width terms, and whether there are shifts and slopes.
@@ -49,6 +49,10 @@ class TableSums {
     Pile* pile = nullptr;
     std::size_t at = 0;
   };
+  struct SparseLines {
+    const Pile* pile;
+    lattice::LineRange span;
+  };
   struct Part : PreparedChunk {
     std::vector<Share> shares;
     Chunk left;
@@ -59,9 +63,15 @@ class TableSums {
   void make_room(const Part& part, Share& share);
   void copy(const Part& part, const Share& share) const;
   bool is_ripe(const Pile& pile) const;
-  void sum(Pile& pile, Control& control);
-  const lattice::ThermalLines& sorted(const Pile& pile, const Round& round, const Control& control);
-  void sum(const lattice::ThermalLines& lines, Round& round, Control& control);
+  void sum(const std::vector<Pile*>& piles, Control& control);
+  void sort(lattice::ThermalLines& lines, const Control& control);
+  void gather_in_order(const lattice::ThermalLines& lines, std::size_t first, const Control& control);
+  std::vector<lattice::LineRange> dense_segments(const lattice::ThermalLines& lines, lattice::LineRange span,
+                                                 const Round& round) const;
+  void sum_round(const lattice::ThermalLines& lines, lattice::LineRange span, Round& round, Control& control);
+  void sum_segments(const lattice::ThermalLines& lines, lattice::LineRange span, Round& round,
+                    Control& control);
+  void walk_together(std::vector<SparseLines> chunks, const Control& control);
   void walk(const lattice::ThermalLines& lines, lattice::LineRange span, const Round& round,
             const Control& control);
   void check_sampling(const lattice::ThermalLines& lines, lattice::LineRange span, const Round& round,

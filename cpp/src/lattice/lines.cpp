@@ -23,6 +23,12 @@ void widths_per_bar(const ThermalLines& lines, LineRange span, const Isotherm& i
                                     widths.data());
 }
 
+void shifted_centres(const ThermalLines& lines, LineRange span, double atmospheres, double warming,
+                     double* out) {
+  shift_centres(&lines.centre[span.begin], data_or_null(lines.shift, span.begin),
+                data_or_null(lines.slope, span.begin), span.size(), atmospheres, warming, out);
+}
+
 void to_walk_lines(const ThermalLines& lines, LineRange span, const Isotherm& isotherm, Lines& out) {
   const size_t count = span.size();
   const double* wavenumber = &lines.wavenumber()[span.begin];

@@ -17,8 +17,11 @@ struct ThermalLines {
   // The wavenumber before the pressure shifted it, which still decides the Doppler width and the
   // stimulated emission. Empty if that is the centre.
   Buffer<double> rest;
+  // Per atm, and per atm and K, of lines that no pressure has moved yet. Empty if there is none.
+  Buffer<double> shift, slope;
 
   std::size_t size() const { return centre.size(); }
+  bool shifts() const { return !shift.empty() || !slope.empty(); }
   const Buffer<double>& wavenumber() const { return rest.empty() ? centre : rest; }
 
   // Calls action(own column, other's column) for the columns that `other` has, except `rest`.
@@ -29,6 +32,8 @@ struct ThermalLines {
     action(centre, other.centre);
     action(amplitude, other.amplitude);
     action(energy, other.energy);
+    action(shift, other.shift);
+    action(slope, other.slope);
     for (std::size_t t = 0; t < rows.size(); ++t) action(rows[t], other.rows[t]);
     for (std::size_t t = 0; t < terms.size(); ++t) {
       action(terms[t].width, other.terms[t].width);
@@ -59,6 +64,9 @@ struct LineRange {
 
 void widths_per_bar(const ThermalLines& lines, LineRange span, const Isotherm& isotherm,
                     Buffer<double>& widths);
+
+void shifted_centres(const ThermalLines& lines, LineRange span, double atmospheres, double warming,
+                     double* out);
 
 // The same lines as the walk takes them, at 1 bar.
 void to_walk_lines(const ThermalLines& lines, LineRange span, const Isotherm& isotherm, Lines& out);

@@ -38,9 +38,10 @@ class Spool(NamedTuple):
 
     def release(self) -> None:
         """Delete the lines that no later pass wants."""
-        for folder in self.root.iterdir():
-            if float(folder.name) <= self.later:
-                shutil.rmtree(folder, ignore_errors=True)
+        for folder in self.root.glob("*"):
+            with contextlib.suppress(ValueError):  # Someone else's file.
+                if float(folder.name) <= self.later:
+                    shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextlib.contextmanager
