@@ -344,7 +344,14 @@ void TableSums::sum_round(const ThermalLines& lines, LineRange span, Round& roun
   for_slices(control, span.size(), [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) sorted_.centre[i] = centres_[order_[i]];
   });
-  sum_segments(sorted_, {0, span.size()}, round, control);
+  // The selection had to allow for the greatest shift at any pressure.
+  const Grid& grid = *model_.grid;
+  const double low = grid.points()[0], high = grid.points()[grid.size() - 1], cutoff = model_.sum.cutoff;
+  const double* centre = sorted_.centre.data();
+  const size_t begin = lattice::gallop(0, span.size(), [&](size_t i) { return low - centre[i] > cutoff; });
+  const size_t end =
+      lattice::gallop(begin, span.size(), [&](size_t i) { return centre[i] - high <= cutoff; });
+  sum_segments(sorted_, {begin, end}, round, control);
 }
 
 // Shifts may have moved a few lines into a segment of their own, which the walk then takes.

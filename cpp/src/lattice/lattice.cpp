@@ -137,8 +137,9 @@ void Lattice::add_stretch(const Stretch& stretch, const Isotherm& isotherm, Tabl
       count = 0;
       const double low = tables.edges[band], high = tables.edges[band + 1];
       for (const uint32_t line : worker.kept) {
+        const double width = chosen.width(line);
         own[count] = line;
-        count += (chosen.width(line) >= low) & (chosen.width(line) < high);
+        count += (width >= low) & (width < high);
       }
     }
     if (!count) continue;
