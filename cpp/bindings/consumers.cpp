@@ -21,7 +21,7 @@ void bind_consumers(py::module_& module) {
            }),
            py::arg(), py::arg(), py::arg(), py::arg(), py::arg().noconvert(), py::keep_alive<1, 3>(),
            py::keep_alive<1, 6>())
-      .def("finish", &CrossSections::finish, py::call_guard<py::gil_scoped_release>())
+      .def("finish", &CrossSections::finish, WithoutGil())
       .def_property_readonly("counts", &CrossSections::counts)
       .def_property_readonly("undersampled", &CrossSections::undersampled)
       .def_readonly("below_threshold", &CrossSections::below_threshold)

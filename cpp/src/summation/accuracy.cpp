@@ -21,7 +21,8 @@ constexpr double kErrorOfBinnedVoigt = 2e-9;
 constexpr double kHermiteGain = 1.15;
 
 // Beyond the turn, the Gaussian's share of the profile falls faster than its derivatives grow. Its n-th
-// derivative, over the profile, is greatest within this distance of the turn.
+// derivative, over the profile, is greatest at most 0.22 past the turn, for n = 8, 12, 16 and y = 1e-12 to
+// 0.01.
 constexpr double kPastTheTurn = 0.3;
 
 // Where exp(-x^2) has fallen to `share` of the wing y / (sqrt(pi) x^2).
@@ -53,7 +54,8 @@ Accuracy::Accuracy(const SumSettings& sum_settings, ShapeKind shape_kind, double
       binned(settings.profile->binned) {
   double rtol = std::min(settings.rtol, 1e-2);
   // A pedestal leaves a difference, on which the error is measured. At the distance d it is the share
-  // (D^2 - d^2) / (D^2 + gamma^2) of a Lorentzian, and boxes are interpolated up to about d = 0.98 D.
+  // (D^2 - d^2) / (D^2 + gamma^2) of a Lorentzian, so the factor 30 covers d up to 0.98 D. Nearer to D,
+  // the walk keeps a box shorter than its distance from the cut-off.
   if (settings.pedestal) rtol /= 30 * (1 + std::pow(broadest / settings.cutoff, 2));
   approximates = rtol >= kFinestTolerance;
   kind_at_points = binned ? traits.bin_mean : kind;
@@ -67,7 +69,7 @@ Accuracy::Accuracy(const SumSettings& sum_settings, ShapeKind shape_kind, double
   // A profile and its pedestal may come from different formulas, which have to agree to rounding.
   if (settings.pedestal) shape_tolerance_ = 1e-14;
   has_wide_bin_means = binned && shape_tolerance_ >= kErrorOfBinnedVoigt;
-  // The orders that took the least time on the standard job.
+  // The order decides the speed alone, since the limits below follow from it.
   set_order(tolerance_ >= 1e-4 ? 8 : tolerance_ >= 1e-7 ? 12 : 16);
 }
 

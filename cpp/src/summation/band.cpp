@@ -9,7 +9,7 @@ namespace {
 using std::size_t;
 using std::uint32_t;
 
-// These three decide the speed alone, and were tuned on the standard job.
+// These three decide the speed alone.
 constexpr double kGammaRatio = 3.0;     // within one band
 constexpr size_t kFewestToMerge = 128;  // lines within the cut-off of each other
 constexpr uint32_t kLeafLines = 256;
